@@ -24,6 +24,14 @@ def need(*tools):
             unavailable(f"{tool} is not installed; run `make toolchains`")
 
 
+def need_esphome():
+    """Its command, which has an environment of its own."""
+    path = Path(os.environ.get("ESPHOME", ROOT / ".venv-esphome/bin/esphome"))
+    if not path.exists():
+        unavailable("ESPHome is not installed; run `make esphome`")
+    return path
+
+
 def real_data(name):
     """Other people's measurements, which are kept beside the checkout and never in it."""
     path = ROOT.parent / "shared" / "data" / name

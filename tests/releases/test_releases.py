@@ -8,11 +8,19 @@ from pathlib import Path
 
 import pytest
 from emulated import need_target
-from support import need, run
+from support import ROOT, need, need_esphome, run
 
 from cluttergen import generate
 
-CHECKSUMS = {"0.1.0": "76d6f1e22703adf04260fc1dfa067866839bbcbfcfa684a69f7e6bbeda2c8a6c"}
+CHECKSUMS = {
+    "0.1.0": "76d6f1e22703adf04260fc1dfa067866839bbcbfcfa684a69f7e6bbeda2c8a6c",
+    "0.2.0": "36a48cbc258f07a2e2a91e950dca93faeac77025d730e4169e375312d26ddfe7",
+}
+# The specs whose headers program.c includes.
+MODULES = {
+    "0.1.0": ["lidar", "every_key", "per_reading"],
+    "0.2.0": ["tank", "tag", "rotor", "vane", "mag", "sonar"],
+}
 
 
 @pytest.fixture(params=CHECKSUMS)
@@ -27,16 +35,16 @@ def test_the_frozen_files_are_unchanged(release):
 
 
 @pytest.mark.parametrize("enums", ["-fno-short-enums", "-fshort-enums"])
-@pytest.mark.parametrize("language", ["gcc -std=c99", "g++ -std=c++11 -x c++"])
-def test_the_c_program(release, language, enums):
-    need("gcc", language.split()[0])
-    for spec in ("lidar", "every_key", "per_reading"):
-        generate(release / f"{spec}.toml", release / "c", self_test=spec == "lidar")
+def test_the_c_program(release, enums):
+    need("gcc", "g++")
+    for spec in MODULES[release.name]:
+        generate(release / f"{spec}.toml", release / "c", self_test=True)
+    run("gcc", enums, "-c", *release.glob("c/*.c"), cwd=release / "c")
     warnings = ["-pedantic", "-Wall", "-Wextra", "-Werror"]
-    run("gcc", enums, "-c", "c/lidar.c", "c/probe.c", "c/beam.c", cwd=release)
-    run(*language.split(), enums, *warnings, "-Ic", "-c", "program.c", cwd=release)
-    run("gcc", "program.o", "lidar.o", "probe.o", "beam.o", "-o", "program", cwd=release)
-    run(release / "program")
+    for language in ("gcc -std=c99", "g++ -std=c++11 -x c++"):
+        run(*language.split(), enums, *warnings, "-Ic", "-c", "program.c", cwd=release)
+        run("gcc", "program.o", *release.glob("c/*.o"), "-o", "program", cwd=release)
+        run(release / "program")
 
 
 @pytest.mark.parametrize("command", [(sys.executable, "program.py"), ("sh", "commands.sh")])
@@ -45,3 +53,11 @@ def test_the_python_program_and_the_commands(release, command):
     has_targets = all(map(shutil.which, ["arm-none-eabi-gcc", "qemu-system-arm"]))
     run(*command, *["targets"] * has_targets, cwd=release, env=os.environ | {"PATH": path})
     need_target("cortex-m4f")  # says that the part on emulators was left out
+
+
+@pytest.mark.parametrize("release", ["0.2.0"], indirect=True)
+def test_the_esphome_yaml(release):
+    shutil.copytree(ROOT / "firmware_examples/esphome/components", release / "ready")
+    for spec in ("tank", "sonar", "vane"):
+        generate(release / f"{spec}.toml", release / "mine", esphome=True)
+    run(need_esphome(), "compile", "--only-generate", "device.yaml", cwd=release)
