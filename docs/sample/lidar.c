@@ -1297,6 +1297,17 @@ void lidar_stream_reset(lidar_stream *stream)
     }
 }
 
+void lidar_stream_resume(lidar_stream *stream, const lidar_model *model)
+{
+    if (stream != NULL) {
+        stream->model = model;
+        /* A push leaves `next` from 1 to WINDOW_SIZE. Without one, zeros would pass for readings. */
+        if ((stream->next == 0U) || (stream->next > WINDOW_SIZE)) {
+            lidar_stream_reset(stream);
+        }
+    }
+}
+
 /* ---- Names ----------------------------------------------------------------------------------- */
 
 const char *lidar_status_name(lidar_status status)

@@ -103,6 +103,12 @@ void lidar_stream_push_count(lidar_stream *stream, int32_t count);
 lidar_status lidar_stream_estimate(const lidar_stream *stream, lidar_result *result);
 void lidar_stream_reset(lidar_stream *stream);
 
+/* Call this first on a stream whose bytes were kept through deep sleep, a restart or a firmware
+ * update, as its pointer to the model may be stale. It keeps the readings, however old. Zeros,
+ * or garbage in the stream's index, give an empty stream. There is no checksum: after a loss of
+ * power, or a change to the spec, call stream_init. */
+void lidar_stream_resume(lidar_stream *stream, const lidar_model *model);
+
 /* The status as lower-case text, such as "no_signal". */
 const char *lidar_status_name(lidar_status status);
 

@@ -129,6 +129,15 @@ def _functions(spec: Spec) -> list[Function]:
         Function("stream_push_count", "void", [stream, count, *density]),
         Function("stream_estimate", STATUS, [f"const {stream}", result]),
         Function("stream_reset", "void", [stream]),
+        Function(
+            "stream_resume",
+            "void",
+            [stream, model],
+            "Call this first on a stream whose bytes were kept through deep sleep, a restart or a "
+            "firmware update, as its pointer to the model may be stale. It keeps the readings, "
+            "however old. Zeros, or garbage in the stream's index, give an empty stream. There is "
+            "no checksum: after a loss of power, or a change to the spec, call stream_init.",
+        ),
     ]
 
 

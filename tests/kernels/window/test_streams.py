@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sensors import LIDAR, Native, numbers
+from support import need, run
 
-from cluttergen import Status, reference
+from cluttergen import Status, generate, reference
 
 N = LIDAR.n
 MISSING = float(np.finfo(np.float32).max)
@@ -133,3 +134,58 @@ def test_stuck_follows_the_reference(watchful, readings):
         expected.push(reading)
     found, wanted = stream.push(*readings), expected.estimate()
     assert (found.status, found.inliers) == pytest.approx((wanted.status, wanted.inliers), abs=0.01)
+
+
+SLEEPER = """
+#include <stdio.h>
+#include <stdlib.h>
+#include "lidar.h"
+
+/* Wakes from the file if there is one, pushes its arguments, prints a result, and sleeps. */
+int main(int argc, char **argv)
+{
+    static lidar_model models[64];
+    lidar_model *model = &models[argc]; /* elsewhere at each wake, as after an update */
+    lidar_stream stream;
+    lidar_result r;
+    FILE *file = fopen("saved", "rb");
+    *model = lidar_default_model;
+    if (file && fread(&stream, sizeof stream, 1, file)) lidar_stream_resume(&stream, model);
+    else lidar_stream_init(&stream, model);
+    for (int i = 1; i < argc; i++) {
+        const float x[2] = {(float)atof(argv[i]), 700.0f};
+        lidar_stream_push(&stream, READING);
+    }
+    lidar_stream_estimate(&stream, &r);
+    printf("%s %a %.0f", lidar_status_name(r.status), *(float *)&r, r.inliers);
+    file = file ? freopen("saved", "wb", file) : fopen("saved", "wb");
+    return fwrite(&stream, sizeof stream, 1, file) != 1 || fclose(file);
+}
+"""
+
+
+@pytest.mark.parametrize("axes", [1, 2])
+def test_it_goes_on_in_another_process(axes, tmp_path):
+    need("gcc")
+    generate(LIDAR.replace(axes=axes, stuck_after=6), tmp_path)
+    (tmp_path / "main.c").write_text(SLEEPER.replace("READING", "x" if axes > 1 else "x[0]"))
+    checks = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    run("gcc", *checks, "main.c", "lidar.c", "-o", "sleeper", cwd=tmp_path)
+    saved = tmp_path / "saved"
+
+    def wake(readings):
+        return run(tmp_path / "sleeper", *map(str, readings), cwd=tmp_path).stdout
+
+    readings = [*range(990, 1013), 3000, *[1001] * 6]
+    unbroken = wake(readings)
+    size = len(saved.read_bytes())
+    saved.unlink()
+    *_, woken = (wake(part) for part in np.split(readings, [0, 1, N, 27]))
+    assert woken == unbroken and woken.startswith("stuck")
+
+    for junk in (bytes(size), b"\xff" * size, b"\x44" * size, np.random.default_rng(0).bytes(size)):
+        saved.write_bytes(junk)
+        assert wake([]).startswith("no_data")
+        saved.write_bytes(junk)
+        status, _, inliers = wake([500, 502, 498]).split()
+        assert (status, inliers) == ("ok", "3")

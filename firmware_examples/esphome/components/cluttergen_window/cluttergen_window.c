@@ -1795,6 +1795,18 @@ void cluttergen_window_stream_reset(cluttergen_window_stream *stream)
     }
 }
 
+void cluttergen_window_stream_resume(cluttergen_window_stream *stream,
+                                     const cluttergen_window_model *model)
+{
+    if (stream != NULL) {
+        stream->model = model;
+        /* A push leaves `next` from 1 to WINDOW_SIZE. Without one, zeros would pass for readings. */
+        if ((stream->next == 0U) || (stream->next > WINDOW_SIZE)) {
+            cluttergen_window_stream_reset(stream);
+        }
+    }
+}
+
 /* ---- Names ----------------------------------------------------------------------------------- */
 
 const char *cluttergen_window_status_name(cluttergen_window_status status)

@@ -118,6 +118,13 @@ cluttergen_window_status cluttergen_window_stream_estimate(const cluttergen_wind
                                                            cluttergen_window_result *result);
 void cluttergen_window_stream_reset(cluttergen_window_stream *stream);
 
+/* Call this first on a stream whose bytes were kept through deep sleep, a restart or a firmware
+ * update, as its pointer to the model may be stale. It keeps the readings, however old. Zeros,
+ * or garbage in the stream's index, give an empty stream. There is no checksum: after a loss of
+ * power, or a change to the spec, call stream_init. */
+void cluttergen_window_stream_resume(cluttergen_window_stream *stream,
+                                     const cluttergen_window_model *model);
+
 /* The status as lower-case text, such as "no_signal". */
 const char *cluttergen_window_status_name(cluttergen_window_status status);
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from cluttergen.kernels.interface import REAL
 from cluttergen.kernels.kernel import Case, Check, Finding
-from cluttergen.kernels.script import DEFAULT_MODEL, Script
+from cluttergen.kernels.script import DEFAULT_MODEL, GARBAGE, Script
 from cluttergen.kernels.window.api import interface, model_numbers
 from cluttergen.kernels.window.sensor import sensor_of
 from cluttergen.kernels.window.verifying import drawing
@@ -137,12 +137,17 @@ class NullPointers(Case):
         push(script, "push", None, reading, *density)
         push(script, "push_count", None, reading, *density)
         script.call("stream_reset", None)
+        script.call("stream_resume", None, "model")
         expect.gives_prior(default, bad, "stream_estimate", None)
         script.call("stream_init", "stream", "model")
         expect.returns(bad, "stream_estimate", "stream", None)
         script.fill("stream", 0)  # as a static one is before `init`
         push(script, "push", "stream", reading, *density)
         expect.gives_prior(default, bad, "stream_estimate", "stream")
+        for byte in (0, GARBAGE):
+            script.fill("stream", byte)
+            script.call("stream_resume", "stream", "model")
+            expect.gives_prior(own, Status.NO_DATA, "stream_estimate", "stream")
         return expect.check
 
     def _explain(self, expect: _Expectations) -> None:

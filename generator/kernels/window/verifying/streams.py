@@ -1,4 +1,4 @@
-"""A stream's life: empty, part-filled, full, wrapped around, reset and filled again."""
+"""A stream's life: empty, part-filled, full, wrapped around, resumed, reset and filled again."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ COUNTS = (700, -45_000, 0x55_5555, -0x2A_AAAB, 0x5555_5555, -0x6AAA_AAAB)
 class Step(NamedTuple):
     """A call of `stream_<function>`."""
 
-    function: Literal["push", "push_count", "estimate", "reset"]
+    function: Literal["push", "push_count", "estimate", "reset", "resume"]
     reading: Array | None = None  # to push none is to pass NULL
     density: tuple[float, ...] = ()  # if the spec has them
 
@@ -54,7 +54,7 @@ class StreamSteps(Case):
                 windows.append(Window(self.spec, *ring.held(), ring.is_stuck))
             elif function == "reset":
                 ring.reset()
-            else:
+            elif function != "resume":
                 numbers = nothing if reading is None else reading
                 ring.push([held(x) for x in numbers.tolist()], *map(held, density))
         return windows
@@ -72,6 +72,8 @@ class StreamSteps(Case):
                 places.append((returned, script.get("results", 1)))
             elif function == "reset":
                 script.call("stream_reset", "stream")
+            elif function == "resume":
+                script.call("stream_resume", "stream", "model")
             else:
                 push(script, function, "stream", reading, *density)
 
@@ -114,14 +116,14 @@ def _pushes(rng: RandomState, spec: Spec, readings: Array, as_counts: bool = Fal
 def _life(rng: RandomState, spec: Spec, value: Array) -> list[Step]:
     """Every reading is signal, so that one lost, kept too long or doubled changes the answer."""
     n, steps = spec.n, [Step("estimate")]
-    for lengths in ([1, rng.randint(n), n, 1, rng.randint(n)], [rng.randint(n) + 1, n]):
+    for lengths in ([1, rng.randint(n), n, 1, rng.randint(n)], [n, rng.randint(n) + 1]):
         for length in lengths:
             readings = rng.normal(value, sensor_of(spec).noise_sd, (length, spec.axes))
             readings = sensor_of(spec).models[0].in_range(readings)
             if length > 2:
                 k = rng.randint(spec.axes)
                 readings[rng.randint(length), k] = drawing.pick(rng, [np.nan, np.inf, value[k]])
-            steps += [*_pushes(rng, spec, readings), Step("estimate")]
+            steps += [*_pushes(rng, spec, readings), Step("resume"), Step("estimate")]
         steps += [Step("reset"), Step("estimate")]
     return steps
 
@@ -129,10 +131,11 @@ def _life(rng: RandomState, spec: Spec, value: Array) -> list[Step]:
 def _freezing(rng: RandomState, spec: Spec, repeats: int, axis: int) -> list[Step]:
     """A sensor that freezes, goes silent, wakes frozen, moves on one axis, freezes and is reset."""
     sensor, look = sensor_of(spec), [Step("estimate")]
+    wake = [Step("resume"), *look]
     value, move = drawing.draw_point(rng, sensor), sensor.noise_sd * np.eye(spec.axes)[axis]
     density = (float(1 / sensor.column("prior_sd").prod()),) * (spec.kind == "per_reading")
     frozen, moved, gap = ([Step("push", x, density)] for x in (value, value + move, value * np.nan))
-    run = [*moved * 2, *frozen, *gap, *frozen * (repeats - 2), *look, *(frozen + look) * 2]
+    run = [*moved * 2, *frozen, *gap, *frozen * (repeats - 2), *look, *(frozen + wake) * 2]
     silence = [*gap * spec.n, *look, *frozen, *look]
     return [*run, *silence, *moved, *look, *run, Step("reset"), *frozen, *look]
 
