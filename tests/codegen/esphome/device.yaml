@@ -69,3 +69,76 @@ sensor:
           error_codes: []
           near: [{weight: 0.4, offset: 100, sd: 10}]
     on_value: {lambda: 'record("changed", x);'}
+
+  - platform: template
+    name: throttled
+    update_interval: 100ms
+    lambda: return next_reading("throttled");
+    filters:
+      - cluttergen_window: {noise_sd: 5, range: [0, 4000], timeout: 2s}
+      - throttle: 9s
+    on_value: {lambda: 'record("throttled", x);'}
+
+  - platform: template
+    name: window
+    update_interval: 100ms
+    lambda: return next_reading("window");
+    filters:
+      - cluttergen_window: {noise_sd: 5, range: [0, 4000], error_codes: [85], stuck_after: 20}
+    on_value: {lambda: 'record("window", x);'}
+
+  - platform: template
+    name: tracker
+    update_interval: 100ms
+    lambda: return next_reading("tracker");
+    filters:
+      - cluttergen_tracker: {noise_sd: 5, range: [0, 4000], error_codes: [85], stuck_after: 20, accel_sd: 1}
+    on_value: {lambda: 'record("tracker", x);'}
+
+  - platform: template
+    name: vague
+    update_interval: 100ms
+    lambda: return next_reading("vague");
+    filters:
+      - cluttergen_window: {noise_sd: 2000, range: [0, 4000]}
+    on_value: {lambda: 'record("vague", x);'}
+
+  - platform: template
+    name: slow_window
+    update_interval: 5min
+    lambda: return next_reading("slow_window");
+    filters:
+      - cluttergen_window: {noise_sd: 5, range: [0, 4000]}
+    on_value: {lambda: 'record("slow_window", x);'}
+
+  - platform: template
+    name: slow_tracker
+    update_interval: 10min
+    lambda: return next_reading("slow_tracker");
+    filters:
+      - cluttergen_tracker: {noise_sd: 5, range: [0, 4000], accel_sd: 0.0001}
+    on_value: {lambda: 'record("slow_tracker", x);'}
+
+  - platform: template
+    name: impatient
+    update_interval: 10min
+    lambda: return next_reading("impatient");
+    filters:
+      - cluttergen_window: {noise_sd: 5, range: [0, 4000], timeout: 5min}
+    on_value: {lambda: 'record("impatient", x);'}
+
+  - platform: template
+    name: jumpy
+    update_interval: 10min
+    lambda: return next_reading("jumpy");
+    filters:
+      - cluttergen_tracker: {noise_sd: 5, range: [0, 4000], accel_sd: 1}
+    on_value: {lambda: 'record("jumpy", x);'}
+
+  - platform: template
+    name: slowing
+    update_interval: 1min
+    lambda: return next_reading("slowing");
+    filters:
+      - cluttergen_tracker: {noise_sd: 5, range: [0, 4000], accel_sd: 0.0001}
+    on_value: {lambda: 'record("slowing", x);'}

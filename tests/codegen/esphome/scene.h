@@ -1,4 +1,4 @@
-// Feeds each sensor from the file of its name, and prints all that is published.
+// Feeds each sensor from the file of its name, if there is one, and prints all that is published.
 #pragma once
 #include <cmath>
 #include <cstdio>
@@ -19,6 +19,8 @@ inline esphome::optional<float> next_reading(const std::string &name) {
   static std::map<std::string, FILE *> files;
   if (files.count(name) == 0)
     files[name] = fopen(name.c_str(), "r");
+  if (files[name] == nullptr)
+    return {};
   float value;
   if (fscanf(files[name], "%f", &value) != 1) {
     fflush(stdout);

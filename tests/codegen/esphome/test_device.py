@@ -1,17 +1,18 @@
 """The components in real ESPHome: built for its host platform, and fed faulty sensors."""
 
 import os
+import re
 import shutil
+import tempfile
 from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, need, run, unavailable
+from support import ROOT, need, need_esphome, run
 
 from cluttergen import Estimator, Status, Tracker, generate, load_spec
 
-ESPHOME = Path(os.environ.get("ESPHOME", ROOT / ".venv-esphome/bin/esphome"))
 EXAMPLE = ROOT / "firmware_examples/esphome"
 # With the name of one of ESPHome's own components, and the options that the ready ones lack.
 OWN = load_spec(
@@ -73,8 +74,6 @@ def scenes():
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    if not ESPHOME.exists():
-        unavailable("ESPHome is not installed; run `make esphome`")
     folder = tmp_path_factory.mktemp("esphome")
     shutil.copytree(EXAMPLE / "components", folder / "ready")
     generate(OWN, folder / "mine", esphome=True, self_test=True)
@@ -83,9 +82,11 @@ def folder(tmp_path_factory):
     return folder
 
 
-def build_and_run(folder):
+@pytest.fixture(scope="module")
+def play(folder):
+    """Builds the device once. Each call starts it, with readings for some of its sensors."""
     need("g++", "gcc")
-    run(ESPHOME, "compile", "--only-generate", "device.yaml", cwd=folder)
+    run(need_esphome(), "compile", "--only-generate", "device.yaml", cwd=folder)
     build = folder / ".esphome/build/device"
     sources = sorted(build.glob("src/**/*.c*"))
     objects = [folder / f"{number}.o" for number in range(len(sources))]
@@ -100,17 +101,24 @@ def build_and_run(folder):
         run(*command, *strict * ours, "-c", source, "-o", output, cwd=build)
     wraps = "-Wl,--wrap=clock_gettime,--wrap=nanosleep,--wrap=select"
     run("g++", *objects, "clock.cpp", wraps, "-o", "program", cwd=folder)
-    for name, readings in scenes().items():
-        np.savetxt(folder / name, readings, "%.2f")
-    env = os.environ | {"ESPHOME_PREFDIR": str(folder / "preferences")}
-    return run(folder / "program", cwd=folder, env=env).stdout
+
+    def play(oversleep_us=0, **scenes):
+        with tempfile.TemporaryDirectory(dir=folder) as here:
+            for name, readings in scenes.items():
+                np.savetxt(Path(here, name), readings, "%.2f")
+            env = os.environ | {"ESPHOME_PREFDIR": here, "OVERSLEEP_US": str(oversleep_us)}
+            return Device(run(folder / "program", cwd=here, env=env).stdout)
+
+    return play
 
 
 class Device:
     """What was published. A tick is the number of the sensor's last reading at the time."""
 
     def __init__(self, output):
-        self.events = defaultdict(list)
+        self.events, self.warnings = defaultdict(list), defaultdict(list)
+        for name, text in re.findall(r"\[W\].*'(\w+)' has no value: (.*)", output):
+            self.warnings[name].append(text)
         for line in output.splitlines():
             if line.startswith("@ "):
                 _, what, ms, value = line.split()
@@ -139,21 +147,24 @@ def check_still(device):
     last = [statuses[part][-1] for part in ("errors", "frozen", "silent", "moved")]
     assert last == ["no_data", "stuck", "no_data", "ok"]
 
-    # A value goes out for each reading whose status is OK, and for no other.
+    assert device.during("still.status", slice(100, 103)) == ["no_data"]
+
+    # A value goes out for each reading whose status is OK, unless the reading is missing.
     status = ["ok"] * TICKS
     for start, _, text in device.events["still.status"]:
         status[start:] = [text] * (TICKS - start)
     readings = device.numbers("still.in")[2]
-    expected = [t for t, x in enumerate(readings) if status[t] == "ok" and x != SILENT]
+    expected = [t for t, x in enumerate(readings) if status[t] == "ok" and 0 <= x <= 4000]
+    expected = [t for t in expected if readings[t] != 1234]
     assert tick[good].tolist() == expected
 
-    # NaN goes out once, 3 s after the last value, whether the sensor lies or says nothing.
+    # NaN goes out every 3 s from the last value, whether the sensor lies or says nothing.
     gaps = np.flatnonzero(~good)
     assert {"errors", "frozen", "silent"} <= {
         part for part in PARTS for t in tick[gaps] if t in range(TICKS)[ticks(part)]
     }
     waited = (ms[gaps] - ms[gaps - 1]) % 2**32
-    assert good[gaps - 1].all() and ((waited >= 3000) & (waited < 3050)).all()
+    assert ((waited >= 3000) & (waited < 3050)).all()
     assert ms[gaps[0]] < ms[gaps[0] - 1], "the first wait should span the clock's wrap"
     assert np.abs(value[tick >= 370] - 2500).max() < 20, "nothing from before the silence"
 
@@ -161,7 +172,7 @@ def check_still(device):
     spec = load_spec(n=9, noise_sd=5, range=(0, 4000), weight=0.3)
     sd = device.numbers("still.sd")[2]
     assert (np.isfinite(sd) == good).all()
-    early = (tick >= 8) & (tick < 100)
+    early = (tick >= 8) & (tick < 100) & good
     found = Estimator(spec).estimate_batch([readings[t - 8 : t + 1] for t in tick[early]])
     assert value[early] == pytest.approx(found["mean"], abs=0.01)
     assert sd[early] == pytest.approx(np.sqrt(found["variance"]), rel=1e-3)
@@ -175,14 +186,15 @@ def check_moving(device):
     spec = load_spec(noise_sd=5, range=(0, 4000), weight=0.2, accel_sd=20)
     seconds = np.diff(taken_ms, prepend=taken_ms[0]) % 2**32 / 1000
     found = Tracker(spec).update_batch(readings, seconds)
-    ok = found["status"] == Status.OK
+    ok = (found["status"] == Status.OK) & np.isfinite(readings)
 
     tick, _, value = device.numbers("moving")
     rate = device.numbers("moving.rate")[2]
-    assert np.isnan([value[-1], rate[-1]]).all() and tick[:-1].tolist() == taken[ok].tolist()
-    assert value[:-1] == pytest.approx(found["mean"][ok], abs=0.1)
-    assert rate[:-1] == pytest.approx(found["rate"][ok], abs=0.5)
     seen = tick < 340
+    assert np.isnan([value[-1], rate[-1]]).all() and np.isnan(value[~seen]).all()
+    assert tick[seen].tolist() == taken[ok].tolist()
+    assert value[seen] == pytest.approx(found["mean"][ok], abs=0.1)
+    assert rate[seen] == pytest.approx(found["rate"][ok], abs=0.5)
     assert seen.sum() > 0.9 * np.isfinite(readings).sum()
     assert np.abs(value - (300 + 8 * tick))[seen].max() < 25
     assert np.median(rate[seen]) == pytest.approx(80, abs=3)
@@ -190,17 +202,82 @@ def check_moving(device):
 
 def check_own(device):
     tick, _, value = device.numbers("own")
-    assert len(value) > 170 and tick.max() < 200 + OWN.n, "500 is the spec's error code"
+    assert len(value) > 170 and tick.max() < 200, "500 is the spec's error code"
     assert np.median(value) == pytest.approx(200, abs=0.5)
     value = device.numbers("changed")[2]
     assert len(value) > 370 and np.abs(value[OWN.n :] - 500).max() < 2
 
 
-def test_three_components_in_one_device_publish_only_what_can_be_trusted(folder):
-    device = Device(build_and_run(folder))
+def steady(count, sd=5):
+    return np.random.default_rng(1).normal(2000, sd, count)
+
+
+def check_nan_gets_past_a_throttle(play):
+    for dead in (np.nan, SILENT):
+        tick, _, value = play(throttled=[*steady(100), *[dead] * 200]).numbers("throttled")
+        assert np.isfinite(value[tick < 100]).all() and np.isnan(value[-1])
+
+
+def check_missing_readings_give_no_value(play):
+    for missing in (np.nan, np.inf, 85, 4001):
+        readings = [*steady(30), *[missing] * 40]
+        device = play(window=readings, tracker=readings)
+        assert [device.numbers(name)[0].max() for name in ("window", "tracker")] == [29, 29]
+
+
+def check_slow_sensors(play):
+    # Readings come each minute, then each half hour, with nothing in the YAML to say so.
+    slowing = np.where((np.arange(700) < 20) | (np.arange(700) % 30 == 0), steady(700), SILENT)
+    slow = {"slow_tracker": steady(70), "impatient": steady(70), "jumpy": steady(70, sd=50)}
+    device = play(2_000_000, slow_window=[*steady(60), *[SILENT] * 70], slowing=slowing, **slow)
+    for name, first, last in (("slow_window", 2, 60), ("slow_tracker", 4, 60)):
+        values = np.array(device.during(name, slice(first, last - 1)), float)
+        assert len(values) == last - 1 - first and np.abs(values - 2000).max() < 20, name
+    values = np.array(device.during("slowing", slice(420, 630)), float)
+    assert len(values) == 7 and np.isfinite(values).all()
+
+    tick, ms, value = device.numbers("slow_window")
+    dead = np.flatnonzero(tick >= 59)
+    assert np.isnan(value[dead[1:]]).all()
+    assert (ms[dead[1]] - ms[dead[0]]) / 60e3 == pytest.approx(25, abs=0.5), "five readings"
+
+    # A timeout in the YAML is kept to, but does not stop the values.
+    values = np.array(device.during("impatient", slice(2, 60)), float)
+    assert np.isfinite(values[::2]).all() and np.isnan(values[1::2]).all()
+    assert "raise `timeout`" in device.warnings["impatient"][-1]
+    assert not device.warnings["slow_tracker"]
+    assert "`accel_sd`, which is per second" in device.warnings["jumpy"][-1]
+
+
+def check_the_log_names_the_cure(play):
+    swinging = 2000 + 300 * np.sin(np.arange(100) / 5)
+    causes = {
+        r"reads nan\. Check the sensor": [np.nan] * 100,
+        "reads 85, an error code.*`error_codes`": [85] * 100,
+        "reads 5000, outside 0 to 4000.*`range`": [5000] * 100,
+        "keeps reading 700.*`stuck_after: 0`": [700] * 100,
+        r"spread by \S+, and `noise_sd` is 5\. Raise it": steady(100, sd=100),
+        "If the value moves, (lower `window_size`|raise `accel_sd`)": swinging,
+    }
+    for words, readings in causes.items():
+        warnings = play(window=readings, tracker=readings).warnings
+        for name in ("window", "tracker"):
+            assert 1 <= len(warnings[name]) <= 3 and re.search(words, warnings[name][0]), name
+    warnings = play(window=steady(100), tracker=steady(100), vague=steady(100)).warnings
+    assert not warnings["window"] + warnings["tracker"]
+    assert "lower `noise_sd`" in warnings["vague"][0]
+
+
+def test_three_components_in_one_device(play):
+    """One test, since each worker that got a part of it would build the device again."""
+    device = play(**scenes())
     check_still(device)
     check_moving(device)
     check_own(device)
+    check_nan_gets_past_a_throttle(play)
+    check_missing_readings_give_no_value(play)
+    check_slow_sensors(play)
+    check_the_log_names_the_cure(play)
 
 
 def test_bad_numbers_are_refused_when_the_configuration_is_checked(folder):
@@ -231,11 +308,11 @@ def test_bad_numbers_are_refused_when_the_configuration_is_checked(folder):
             CORE.reset()
             print("exit status", run_esphome(["esphome", "config", f"bad{{k}}.yaml"]))
     """
-    printed = run(ESPHOME.with_name("python"), "-c", script, cwd=folder).stdout
+    printed = run(need_esphome().with_name("python"), "-c", script, cwd=folder).stdout
     for words, message in zip(refusals.values(), printed.split("exit status 2")[:-1], strict=True):
         assert words in message
 
 
 def test_the_examples_configuration_is_valid(folder):
     shutil.copytree(EXAMPLE, folder / "example")
-    run(ESPHOME, "config", "tank.yaml", cwd=folder / "example")
+    run(need_esphome(), "config", "tank.yaml", cwd=folder / "example")

@@ -13,6 +13,24 @@ namespace cluttergen_tracker {
 
 static const char *const TAG = "cluttergen_tracker";
 
+// At ESPHome's usual update interval of a minute, this gives the shortest default timeout.
+static constexpr uint32_t GAPS_IN_SILENCE = 5;
+// 24 days: under half of the clock's period, so it can be told from a wrap.
+static constexpr uint32_t MAX_GAP_MS = 24 * 24 * 3600 * 1000U;
+// In a row. One or two are common in a working sensor, and should not change its status.
+static constexpr int MISSING_FOR_NO_DATA = 3;
+// In a row. A start or a jump takes fewer.
+static constexpr size_t REFUSALS_FOR_WARNING = 12;
+
+static const char *const CURE_FOR_MOTION = "raise `accel_sd`";
+static const char *const CURE_FOR_DOUBT = "lower `noise_sd`, `weight`, `confirm` or `accel_sd`, which is per second";
+
+// The noise, and about how far the value may stray between two readings.
+float OutlierFilter::expected_spread_() const {
+  const float seconds = this->usual_gap_ms_ / 1000.0f;
+  return this->model.noise_sd + (this->model.walk_sd + this->model.accel_sd * seconds) * std::sqrt(seconds);
+}
+
 Status OutlierFilter::estimate_(Real reading, uint32_t now, Result *result) {
   const Real seconds = static_cast<Real>(now - this->last_reading_ms_) / 1000.0f;
   return cluttergen_tracker_tracker_update(&this->tracker_, reading, seconds, result);
@@ -24,46 +42,144 @@ void OutlierFilter::set_error_codes(std::vector<float> codes) {
 
 void OutlierFilter::start() {
   cluttergen_tracker_tracker_init(&this->tracker_, &this->model);
-  this->last_reading_ms_ = this->last_ok_ms_ = millis();
+  this->last_reading_ms_ = this->last_output_ms_ = millis();
 }
 
 optional<float> OutlierFilter::new_value(float value) {
   const uint32_t now = millis();
-  const auto &codes = this->error_codes_;
-  const bool is_code = std::find(codes.begin(), codes.end(), value) != codes.end();
+  const bool is_missing = this->is_missing_(value);
   this->forget_if_silent_(now);
 
   Result result;
-  const auto status = this->estimate_(is_code ? CLUTTERGEN_TRACKER_MISSING : value, now, &result);
-  this->last_reading_ms_ = now;
-  this->silent_ = false;
-  this->publish_status_(status);
-  if (status != CLUTTERGEN_TRACKER_OK)
+  const auto status = this->estimate_(is_missing ? CLUTTERGEN_TRACKER_MISSING : value, now, &result);
+  this->note_arrival_(now);
+  this->missing_ = is_missing ? std::min(this->missing_ + 1, MISSING_FOR_NO_DATA) : 0;
+  this->publish_status_(this->missing_ == MISSING_FOR_NO_DATA ? CLUTTERGEN_TRACKER_NO_DATA : status);
+  // After a missing reading the estimate may be OK, but it rests on old readings alone.
+  if (status != CLUTTERGEN_TRACKER_OK || is_missing) {
+    this->refuse_(value, now);
     return {};
-  this->last_ok_ms_ = now;
-  this->expired_ = false;
+  }
+  this->refused_.clear();
+  this->warned_ = false;
+  this->last_output_ms_ = now;
   this->publish_details_(&result);
   return static_cast<float>(result.mean);
 }
 
+// NaN goes out again after each timeout, since a later filter such as `throttle` may drop it.
 void OutlierFilter::loop() {
   const uint32_t now = millis();
+  const bool adapts = !this->timeout_is_fixed_ && this->arrivals_ == 2;
   this->forget_if_silent_(now);
-  if (!this->expired_ && now - this->last_ok_ms_ >= this->timeout_ms_) {
-    this->expired_ = true;
-    this->publish_details_(nullptr);
-    this->output(NAN);
+  if (now - this->last_output_ms_ < (adapts ? this->longest_gap_ms_() : this->timeout_ms_))
+    return;
+  this->last_output_ms_ = now;
+  if (this->refused_.empty())
+    this->publish_status_(CLUTTERGEN_TRACKER_NO_DATA);
+  this->warn_(now);
+  this->publish_details_(nullptr);
+  this->output(NAN);
+}
+
+bool OutlierFilter::is_error_code_(float value) const {
+  const auto &codes = this->error_codes_;
+  return std::find(codes.begin(), codes.end(), value) != codes.end();
+}
+
+bool OutlierFilter::is_missing_(float value) const {
+  return !(value >= this->model.low && value <= this->model.high) || this->is_error_code_(value);
+}
+
+// A longer gap between readings is a silence. None can be told before the second reading.
+uint32_t OutlierFilter::longest_gap_ms_() const {
+  if (this->arrivals_ < 2 || this->usual_gap_ms_ > MAX_GAP_MS / GAPS_IN_SILENCE)
+    return MAX_GAP_MS;
+  return std::max(this->timeout_ms_, GAPS_IN_SILENCE * this->usual_gap_ms_);
+}
+
+// The usual gap is a running mean, in which a silence counts only up to the longest gap.
+void OutlierFilter::note_arrival_(uint32_t now) {
+  const uint32_t gap = this->silent_ ? this->longest_gap_ms_() : now - this->last_reading_ms_;
+  this->usual_gap_ms_ = this->arrivals_ < 2 ? gap : this->usual_gap_ms_ - this->usual_gap_ms_ / 4 + gap / 4;
+  this->arrivals_ = std::min(this->arrivals_ + 1, 2);
+  this->last_reading_ms_ = now;
+  this->silent_ = false;
+}
+
+// Readings from before a silence must not vouch for those after it.
+void OutlierFilter::forget_if_silent_(uint32_t now) {
+  if (!this->silent_ && now - this->last_reading_ms_ >= this->longest_gap_ms_()) {
+    this->silent_ = true;
+    this->refused_.clear();
+    cluttergen_tracker_tracker_reset(&this->tracker_);
+    this->publish_status_(CLUTTERGEN_TRACKER_NO_DATA);
   }
 }
 
-// Readings from before a long silence must not vouch for those after it.
-void OutlierFilter::forget_if_silent_(uint32_t now) {
-  if (!this->silent_ && now - this->last_reading_ms_ >= this->timeout_ms_) {
-    ESP_LOGW(TAG, "'%s' gave no reading within the timeout; if it is just slow, raise `timeout`",
-             this->parent_->get_name().c_str());
-    this->silent_ = true;
-    cluttergen_tracker_tracker_reset(&this->tracker_);
-    this->publish_status_(CLUTTERGEN_TRACKER_NO_DATA);
+void OutlierFilter::refuse_(float value, uint32_t now) {
+  if (this->refused_.size() == REFUSALS_FOR_WARNING)
+    this->refused_.erase(this->refused_.begin());
+  this->refused_.push_back(value);
+  if (this->refused_.size() == REFUSALS_FOR_WARNING)
+    this->warn_(now);
+}
+
+static constexpr uint32_t WARNING_PERIOD_MS = 60000;
+// Readings that spread this many times more than the model expects do not fit it.
+static constexpr float TOO_WIDE = 1.5f;
+// Of Gaussian noise, over its median absolute deviation.
+static constexpr float SD_PER_MAD = 1.48f;
+
+static float median(std::vector<float> values) {
+  std::sort(values.begin(), values.end());
+  return values.empty() ? 0.0f : values[(values.size() - 1) / 2];
+}
+
+// The sd of the refused readings, less the outliers among them.
+float OutlierFilter::spread_() const {
+  std::vector<float> values;
+  for (const float value : this->refused_) {
+    if (!this->is_missing_(value))
+      values.push_back(value);
+  }
+  const float middle = median(values);
+  for (float &value : values)
+    value = std::fabs(value - middle);
+  return SD_PER_MAD * median(values);
+}
+
+// Tells the log why no value is passed on, and what to change.
+void OutlierFilter::warn_(uint32_t now) {
+  const float last = this->refused_.empty() ? NAN : this->refused_.back();
+  const bool is_too_soon = !this->is_missing_(last) && this->refused_.size() < REFUSALS_FOR_WARNING;
+  if (is_too_soon || (this->warned_ && now - this->last_warning_ms_ < WARNING_PERIOD_MS))
+    return;
+  this->warned_ = true;
+  this->last_warning_ms_ = now;
+  const char *name = this->parent_->get_name().c_str();
+
+  if (this->refused_.empty()) {
+    ESP_LOGW(TAG, "'%s' has no value: no reading has come within the timeout. If it is just slow, %s", name,
+             this->timeout_is_fixed_ ? "raise `timeout`, or leave it out" : "the timeout will adapt");
+  } else if (!std::isfinite(last)) {
+    ESP_LOGW(TAG, "'%s' has no value: it reads %g. Check the sensor and its wiring", name, last);
+  } else if (this->is_error_code_(last)) {
+    ESP_LOGW(TAG, "'%s' has no value: it reads %g, an error code. Check the sensor, or `error_codes`", name, last);
+  } else if (this->is_missing_(last)) {
+    ESP_LOGW(TAG, "'%s' has no value: it reads %g, outside %g to %g. Check `range` and its units", name, last,
+             this->model.low, this->model.high);
+  } else if (this->status_ == CLUTTERGEN_TRACKER_STUCK) {
+    ESP_LOGW(TAG, "'%s' has no value: it keeps reading %g. If that is normal, set `stuck_after: 0`", name, last);
+  } else if (const float spread = this->spread_(); spread > TOO_WIDE * this->expected_spread_()) {
+    ESP_LOGW(TAG, "'%s' has no value: readings spread by %.3g, and `noise_sd` is %g. Raise it. If the value moves, %s",
+             name, spread, this->model.noise_sd, CURE_FOR_MOTION);
+  } else if (this->status_ == CLUTTERGEN_TRACKER_MISFIT || this->status_ == CLUTTERGEN_TRACKER_AMBIGUOUS) {
+    ESP_LOGW(TAG, "'%s' has no value: its readings do not agree on one. Raise `noise_sd`. If the value moves, %s", name,
+             CURE_FOR_MOTION);
+  } else {
+    ESP_LOGW(TAG, "'%s' has no value: good readings cannot be told from outliers. If this lasts, widen `range`, or %s",
+             name, CURE_FOR_DOUBT);
   }
 }
 
@@ -89,7 +205,8 @@ void OutlierFilter::dump_config() {
   ESP_LOGCONFIG(TAG, "Outlier filter of '%s':", this->parent_->get_name().c_str());
   ESP_LOGCONFIG(TAG, "  Noise sd: %g, range: %g to %g, share of outliers: %g", this->model.noise_sd,
                 this->model.low, this->model.high, this->model.weight);
-  ESP_LOGCONFIG(TAG, "  Timeout: %.3f s, arithmetic: %s", this->timeout_ms_ / 1e3, cluttergen_tracker_lanes());
+  ESP_LOGCONFIG(TAG, "  Timeout: %.3f s%s, arithmetic: %s", this->timeout_ms_ / 1e3,
+                this->timeout_is_fixed_ ? "" : " or more", cluttergen_tracker_lanes());
 }
 
 }  // namespace cluttergen_tracker

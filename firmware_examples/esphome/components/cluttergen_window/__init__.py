@@ -52,7 +52,7 @@ OPTIONS = cv.Schema(
         cv.Optional("error_codes"): cv.ensure_list(cv.float_),
         cv.Optional("window_size", default=15): cv.int_range(min=1, max=15),
         # Half of the clock's period, 49.7 days, is the most that can be told from a wrap.
-        cv.Optional("timeout", default="5min"): cv.All(
+        cv.Optional("timeout"): cv.All(
             cv.positive_time_period_milliseconds,
             cv.Range(min=cv.TimePeriod(milliseconds=1), max=cv.TimePeriod(days=24)),
         ),
@@ -69,10 +69,12 @@ async def to_code(config):
 
 @sensor.FILTER_REGISTRY.register("cluttergen_window", OutlierFilter, FILTER_SCHEMA)
 async def filter_to_code(config, filter_id):
-    var = cg.new_Pvariable(filter_id, config["timeout"], config["window_size"])
+    var = cg.new_Pvariable(filter_id, config["window_size"])
     await cg.register_component(var, {})
     for name, value in model.fields(config).items():
         cg.add(cg.RawExpression(f"{var}->model.{name} = {value!r}"))
+    if "timeout" in config:
+        cg.add(var.set_timeout(config["timeout"]))
     if "error_codes" in config:
         codes = (cg.RawExpression(f"float({code!r})") for code in config["error_codes"])
         cg.add(var.set_error_codes(cg.ArrayInitializer(*codes)))

@@ -20,9 +20,13 @@ using Status = cluttergen_window_status;
 /// Passes on each estimate whose status is OK, and NaN once there has been none for a while.
 class OutlierFilter : public sensor::Filter, public Component {
  public:
-  OutlierFilter(uint32_t timeout_ms, size_t window_size)
-      : timeout_ms_(timeout_ms), window_size_(window_size) {}
+  explicit OutlierFilter(size_t window_size) : window_size_(window_size) {}
 
+  /// Without this, the timeout grows to suit a slow sensor.
+  void set_timeout(uint32_t ms) {
+    this->timeout_ms_ = ms;
+    this->timeout_is_fixed_ = true;
+  }
   /// In place of the spec's.
   void set_error_codes(std::vector<float> codes);
   void set_sd_sensor(sensor::Sensor *sd) { this->sd_sensor_ = sd; }
@@ -38,22 +42,36 @@ class OutlierFilter : public sensor::Filter, public Component {
 
  protected:
   Status estimate_(Real reading, uint32_t now, Result *result);
+  bool is_error_code_(float value) const;
+  bool is_missing_(float value) const;
+  uint32_t longest_gap_ms_() const;
+  void note_arrival_(uint32_t now);
   void forget_if_silent_(uint32_t now);
+  void refuse_(float value, uint32_t now);
+  float spread_() const;
+  float expected_spread_() const;
+  void warn_(uint32_t now);
   void publish_status_(Status status);
   void publish_details_(const Result *result);
 
   cluttergen_window_stream stream_;
   std::vector<float> error_codes_;
+  std::vector<float> refused_;  // the latest readings in a row that gave no value
   sensor::Sensor *sd_sensor_{nullptr};
   text_sensor::TextSensor *status_sensor_{nullptr};
-  uint32_t timeout_ms_;
+  uint32_t timeout_ms_{5 * 60 * 1000};
+  bool timeout_is_fixed_{false};
   size_t window_size_;
   // From millis(). Unsigned differences of these stay right when it wraps.
   uint32_t last_reading_ms_{0};
-  uint32_t last_ok_ms_{0};
+  uint32_t last_output_ms_{0};
+  uint32_t last_warning_ms_{0};
+  uint32_t usual_gap_ms_{0};
+  int arrivals_{0};     // readings so far, up to the 2 that make a gap
+  int missing_{0};      // readings in a row
   int status_{-1};      // the last one published
   bool silent_{false};  // no reading since the stream was emptied
-  bool expired_{false}; // NaN was the last value passed on
+  bool warned_{false};  // since the last value
 };
 
 }  // namespace cluttergen_window
