@@ -9,6 +9,7 @@ from pathlib import Path
 from cluttergen.cli.spec_flags import add_spec_flags, overrides
 from cluttergen.codegen.esphome import component_name
 from cluttergen.codegen.generation import generate
+from cluttergen.codegen.library import is_hidden_on_arduino
 from cluttergen.spec import load_spec
 
 _YAML = """
@@ -65,6 +66,12 @@ def main(args: argparse.Namespace) -> int:
         esphome=args.esphome,
         require=args.require,
     )
+    if args.library and is_hidden_on_arduino(spec.name):
+        print(
+            f"warning: some Arduino cores have their own {spec.name}.h, which hides this one; "
+            f"choose another --name, or in a sketch include <cluttergen_{spec.name}.h>",
+            file=sys.stderr,
+        )
     for path in changed:
         print(f"{'out of date:' if args.check else 'wrote'} {path}")
     if not changed:

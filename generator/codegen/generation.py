@@ -66,6 +66,15 @@ def _differs(path: Path, text: str) -> bool:
     return not path.is_file() or path.read_bytes().replace(b"\r\n", b"\n") != text.encode()
 
 
+def _check_file_name(name: str) -> None:
+    """Windows keeps these names for devices, whatever the suffix, so git cannot check them out."""
+    if re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d", name.lower()):
+        raise CluttergenError(
+            f"Windows cannot have a file named {name}.c; "
+            f"change the spec's name, or pass --name {name}_sensor"
+        )
+
+
 def _check_layout(spec: Spec, directory: Path, library: bool) -> None:
     """Refuse to leave a library with sources that its build files, or the user, would mistake."""
     own = directory / "src" / f"{spec.name}.c"
@@ -115,6 +124,7 @@ def generate(
         spec = spec.replace(name=component_name(spec))
         directory = Path(directory, spec.name)
         component = render_component(spec, self_test, require)
+    _check_file_name(spec.name)
     texts = component | render(
         spec, self_test=kernel_for(spec).known_answers() if self_test else None
     )

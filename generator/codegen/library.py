@@ -20,9 +20,14 @@ _FILES = {
 
 # Arduino looks for a library only when its core has no header of that name, and on Windows and
 # macOS case does not count. A module with one of these names gets a second header to be found by.
+# sensor.h belongs to the camera driver in the ESP32's core.
 _ARDUINO_CORE = """alloca binary client hardwareserial hardwareserial_private ipaddress memory new
-pins_arduino pluggableusb print printable server stream udp usbapi usbcore usbdesc wcharacter
+pins_arduino pluggableusb print printable sensor server stream udp usbapi usbcore usbdesc wcharacter
 wiring_private wstring"""
+
+
+def is_hidden_on_arduino(name: str) -> bool:
+    return name.lower() in _ARDUINO_CORE.split()
 
 
 def render_library(spec: Spec, self_test: bool) -> dict[str, str]:
@@ -31,7 +36,7 @@ def render_library(spec: Spec, self_test: bool) -> dict[str, str]:
     # published libraries that a package manager would offer as updates.
     package = f"cluttergen_{spec.name}"
     files, header = dict(_FILES), f"{spec.name}.h"
-    if spec.name.lower() in _ARDUINO_CORE.split():
+    if is_hidden_on_arduino(spec.name):
         header = f"{package}.h"
         files[f"src/{header}"] = "library/alias.h.j2"
     extra = {

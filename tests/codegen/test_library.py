@@ -12,7 +12,7 @@ from platformio.dependencies import get_core_dependencies
 from sensors import LIDAR
 from support import cluttergen, need, run, unavailable
 
-from cluttergen import CluttergenError, generate
+from cluttergen import CluttergenError, generate, load_spec
 from cluttergen.codegen.generation import open_module
 from cluttergen.files import write_files
 from cluttergen.version import VERSION
@@ -164,7 +164,8 @@ def test_the_manifests_keep_their_specifications(name, tmp_path):
 
     lines = (tmp_path / "library.properties").read_text().splitlines()
     arduino = dict(line.split("=", 1) for line in lines if not line.startswith("#"))
-    assert all(arduino[key] for key in ("author", "maintainer", "sentence", "paragraph", "url"))
+    assert all(arduino[key] for key in ("author", "maintainer", "sentence", "paragraph"))
+    assert arduino["url"] == ""
     assert re.fullmatch(r"[A-Za-z0-9][\w .-]{0,62}", arduino["name"])
     assert re.fullmatch(version, arduino["version"])
     assert (tmp_path / "src" / arduino["includes"]).is_file()
@@ -176,6 +177,31 @@ def test_the_manifests_keep_their_specifications(name, tmp_path):
     assert (tmp_path / "src" / platformio["headers"]).is_file()
 
     assert re.search(f'^version: "{version}"$', (tmp_path / "idf_component.yml").read_text(), re.M)
+
+
+def test_the_default_name_is_warned_of_and_its_sketch_gets_past_the_esp32_s_header(tmp_path):
+    need("g++")
+    done = cluttergen("generate", "--library", "-o", tmp_path / "library")
+    assert done.returncode == 0 and re.search(r"warning: .* sensor\.h.* --name", done.stderr)
+    sketch = (tmp_path / "library/examples/Basic/Basic.ino").read_text()
+    (include,) = re.findall(r"#include <.*sensor\.h>", sketch)
+    assert include.removeprefix("#include ") in done.stderr
+    main = f"{include}\nsensor_result result;\n"
+    write_files({tmp_path / "core/sensor.h": "#error the camera's", tmp_path / "main.cpp": main})
+    run("g++", "-fsyntax-only", "-Icore", "-Ilibrary/src", "main.cpp", cwd=tmp_path)
+    named = cluttergen("generate", "--library", "--name", "tank", "-o", tmp_path / "tank")
+    assert named.returncode == 0 and "warning" not in named.stderr
+
+
+@pytest.mark.parametrize("name", ["aux", "CON", "Nul", "prn", "com1", "lpt9"])
+def test_a_name_that_windows_keeps_opens_as_a_spec_but_is_not_written(name, tmp_path):
+    (tmp_path / "spec.toml").write_text(SPEC.replace(name=name).to_toml())
+    spec = load_spec(tmp_path / "spec.toml")
+    for library in (False, True):
+        with pytest.raises(CluttergenError, match=f"Windows.*--name {name}_sensor"):
+            generate(spec, tmp_path / "out", library=library)
+    assert not (tmp_path / "out").exists()
+    assert generate(spec.replace(name=f"{name}_sensor"), tmp_path / "out")
 
 
 def test_check_covers_every_file_and_generate_restores_it(tmp_path):
