@@ -17,7 +17,19 @@ typedef lidar_real real;
 #define NOINLINE static inline
 #endif
 
-const lidar_model lidar_default_model = {
+/* LIDAR_SECTION moves the code: see the header. Each definition gets a section of its own, so
+ * the linker can still drop it. Constants go with ordinary data, as IRAM allows only word access. */
+#ifdef LIDAR_SECTION
+#define QUOTED(text) #text
+#define SECTION(prefix, line) __attribute__((section(QUOTED(prefix) "." QUOTED(line))))
+#define PLACED SECTION(LIDAR_SECTION, __LINE__)
+#define PLACED_DATA SECTION(.data.constant, __LINE__)
+#else
+#define PLACED
+#define PLACED_DATA
+#endif
+
+PLACED_DATA const lidar_model lidar_default_model = {
     .noise_sd = 5.0f,
     .weight = 0.3f,
     .low = 0.0f,
@@ -50,7 +62,7 @@ typedef union {
 
 /* An integer that rises with *x, wrapping at 0, with NaNs beyond the infinities. Untrusted numbers
  * are compared only through it, because -ffast-math deletes floating-point tests for NaN. */
-NOINLINE real_bits key_of(const real *x)
+PLACED NOINLINE real_bits key_of(const real *x)
 {
     real_view view;
     view.value = *x;
@@ -58,14 +70,14 @@ NOINLINE real_bits key_of(const real *x)
 }
 
 /* Whether *x is from low to high, where low <= high. False for NaN. */
-static inline bool within(const real *x, real low, real high)
+PLACED static inline bool within(const real *x, real low, real high)
 {
     return (key_of(x) - key_of(&low)) <= (key_of(&high) - key_of(&low));
 }
 
 /* 1 / sqrt(x) for x from 4 REAL_MIN to REAL_MAX / 8 (beyond, a flush to zero could spoil it).
  * Relative error: under 5e-6 (float32) or 5e-16 (float64). */
-static inline real real_rsqrt(real x)
+PLACED static inline real real_rsqrt(real x)
 {
     const real half = 0.5f * x;
     real_view y;
@@ -81,13 +93,13 @@ static inline real real_rsqrt(real x)
 #define ROOT_HALF_BITS 0x3F3504F3U /* those of sqrt(1/2) */
 
 /* ln((1 + s) / (1 - s)) / s for z = s^2 up to 0.0295. */
-static real log_series(real z)
+PLACED static real log_series(real z)
 {
     return 2.00000024f + (z * (0.666522667f + (z * 0.412949092f)));
 }
 
 /* ln(x) for normal x > 0. Error: under 3e-7 (float32) or 1e-15 (float64) of max(1, |ln x|). */
-static real real_log(real x)
+PLACED static real real_log(real x)
 {
     real_view m;
     real_bits k;
@@ -164,7 +176,7 @@ typedef lane lane_total;
     lane_sub(lane_load(x), lane_splat(anchor)), lane_splat(scale), lane_splat(-(shift)))
 
 /* 2^f for |f| <= 1/2. */
-static inline lane exp2_series(lane f)
+PLACED static inline lane exp2_series(lane f)
 {
     lane p = lane_mul_add(f, lane_const(0.00965671029f), lane_const(0.0558382829f));
     p = lane_mul_add(f, p, lane_const(0.240225301f));
@@ -176,7 +188,7 @@ static inline lane exp2_series(lane f)
 
 /* 2^y for |y| <= 120, as 2^k 2^(y - k), where k is the whole number nearest y. As e^x, with
  * y = x LOG2_E, its relative error is under 2e-5 (float32) or 3e-14 (float64). */
-static inline lane lane_exp2(lane y)
+PLACED static inline lane lane_exp2(lane y)
 {
 #if LANES > 1U
     const lane k = lane_round(y);
@@ -192,7 +204,7 @@ static inline lane lane_exp2(lane y)
 }
 
 /* e^-x for x >= 0, but no less than e^-80. Below 0 it is finite, and at least 1. */
-NOINLINE lane lane_decay(lane x)
+PLACED NOINLINE lane lane_decay(lane x)
 {
 #if LANES > 1U
     const lane held = lane_max(lane_min(x, lane_const(80.0f)), lane_const(0.0f));
@@ -258,7 +270,7 @@ typedef struct {
 } window;
 
 /* ln(1 + e^t) within 0.03, which is close enough for scores. */
-NOINLINE real softplus(real t)
+PLACED NOINLINE real softplus(real t)
 {
     real result = real_max(t, 0.0f);
     const real bump = 0.88499707f - (((t > 0.0f) ? t : -t) * 0.19666602f);
@@ -269,14 +281,14 @@ NOINLINE real softplus(real t)
 }
 
 /* The largest magnitude of any number in a valid model, and so of any reading. */
-static inline real limit_of(const lidar_model *model)
+PLACED static inline real limit_of(const lidar_model *model)
 {
     const real limit = model->noise_sd * 1.0e+15f;
     return real_min(limit, 1.0e+16f);
 }
 
 /* Whether the model is valid. If so, fills in *s. */
-static bool prepare(const lidar_model *model, setup *s)
+PLACED static bool prepare(const lidar_model *model, setup *s)
 {
     bool valid = (model != NULL) && within(&model->noise_sd, 1.0e-15f, 1.0e+12f);
     if (valid) {
@@ -314,12 +326,12 @@ static bool prepare(const lidar_model *model, setup *s)
     return valid;
 }
 
-NOINLINE bool is_reading(const lidar_model *model, const real *x)
+PLACED NOINLINE bool is_reading(const lidar_model *model, const real *x)
 {
     return within(x, model->low, model->high);
 }
 
-static inline void gather(const setup *s, const real *readings, window *w)
+PLACED static inline void gather(const setup *s, const real *readings, window *w)
 {
     const lidar_model *model = s->model;
     size_t count = 0U;
@@ -332,7 +344,7 @@ static inline void gather(const setup *s, const real *readings, window *w)
 }
 
 /* How far x is above mu_q, in noise sd. */
-NOINLINE real residual(const setup *s, const gaussian *q, real x)
+PLACED NOINLINE real residual(const setup *s, const gaussian *q, real x)
 {
     return ((x - q->anchor) * s->to_sd) - q->offset;
 }
@@ -355,7 +367,7 @@ NOINLINE real residual(const setup *s, const gaussian *q, real x)
 #define prior_slope(s, q) ((s)->prior_precision * to_prior((s), (q)))
 
 /* Moves the anchor to mu_q, and keeps what rounding leaves over as the offset. */
-static inline void recentre(const setup *s, gaussian *q)
+PLACED static inline void recentre(const setup *s, gaussian *q)
 {
     /* Volatile, or -ffast-math would assume that nothing was left over, or round it twice. */
     const volatile real rounded = mean_of(s, q);
@@ -374,8 +386,8 @@ typedef struct {
     real slope; /* of the summed gain at v: the sum of their residuals */
 } support;
 
-static inline void find_support(const setup *s, const window *w, size_t first, size_t end,
-                                const gaussian *v, support *found)
+PLACED static inline void find_support(const setup *s, const window *w, size_t first, size_t end,
+                                       const gaussian *v, support *found)
 {
     const lane height = lane_splat(s->height);
     lane_total count = TOTAL_ZERO;
@@ -395,7 +407,7 @@ static inline void find_support(const setup *s, const window *w, size_t first, s
 }
 
 /* pi_i, from ln(clutter density / signal density). With one lane, that must be under CUT. */
-static inline lane signal_share(lane log_ratio)
+PLACED static inline lane signal_share(lane log_ratio)
 {
     const lane signal = lane_signal(log_ratio);
     return lane_mul(signal, lane_reciprocal(lane_add(signal, lane_clutter(log_ratio))));
@@ -404,7 +416,7 @@ static inline lane signal_share(lane log_ratio)
 #ifdef FIRST_ORDER
 /* clutter density / signal density at a squared residual y, up to s->first_order_limit. The cubic
  * stands for e^(y / 2), but for a factor, and leaves an error under 5e-5. */
-static inline lane small_clutter(const setup *s, lane y)
+PLACED static inline lane small_clutter(const setup *s, lane y)
 {
     const lane linear = lane_add(y, lane_const(1.611977f));
     const lane square = lane_mul_add(y, linear, lane_const(11.74221f));
@@ -413,8 +425,8 @@ static inline lane small_clutter(const setup *s, lane y)
 #endif
 
 /* The log joint's first derivative, and minus its second, at mu_q. */
-static inline void differentiate(const setup *s, const window *w, const gaussian *q, real *slope,
-                                 real *curvature)
+PLACED static inline void differentiate(const setup *s, const window *w, const gaussian *q, real *slope,
+                                        real *curvature)
 {
     const lane one = lane_const(1.0f);
     const lane log_odds = lane_splat(s->log_odds);
@@ -445,7 +457,7 @@ static inline void differentiate(const setup *s, const window *w, const gaussian
 }
 
 /* About the log likelihood at mu_q, less that of clutter alone, if the noise had this variance. */
-static real likelihood_score(const setup *s, const window *w, const gaussian *q, real variance)
+PLACED static real likelihood_score(const setup *s, const window *w, const gaussian *q, real variance)
 {
     const real half_precision = 0.5f / variance;
     const real lower_peak = 0.5f * real_log(variance);
@@ -459,7 +471,7 @@ static real likelihood_score(const setup *s, const window *w, const gaussian *q,
 
 /* For a reading at e from the value: its log likelihood, less the log of the signal's peak density.
  * Writes its probability of being signal. */
-static real weigh_reading(real e, real log_odds, real *pi)
+PLACED static real weigh_reading(real e, real log_odds, real *pi)
 {
     const real z = 0.5f * e * e;
     const real log_ratio = z - log_odds;
@@ -478,7 +490,7 @@ static real weigh_reading(real e, real log_odds, real *pi)
 #define WIDEST 64.0f        /* of the noises that are tried for a misfit */
 
 /* Numbers that are not negative sort as their bits do, and those are cheaper to compare. */
-static inline real_bits bits_of(real x)
+PLACED static inline real_bits bits_of(real x)
 {
     real_view view;
     view.value = x;
@@ -489,7 +501,7 @@ static inline real_bits bits_of(real x)
 
 /* Scores every reading by the gains of all readings and by the prior. Puts q at the best one; of
  * equals, the highest. */
-NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
+PLACED NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
 {
     /* Gains are summed in units squared, which saves scaling each distance. */
     const real scale = 1.0f;
@@ -533,7 +545,7 @@ NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
 
 /* Moves q to the posterior that would hold if the supporters of mu_q were the only signal. This
  * takes the place of the paper's plain mean and annealing. */
-static inline void start_from(const setup *s, const support *found, gaussian *q)
+PLACED static inline void start_from(const setup *s, const support *found, gaussian *q)
 {
     const real variance = 1.0f / (found->count + s->prior_precision);
     q->offset += variance * (found->slope + prior_slope(s, q));
@@ -549,7 +561,7 @@ static inline void start_from(const setup *s, const support *found, gaussian *q)
 #define BORDER (RIVAL_DISTANCE - MAX_DRIFT)
 #define DECISIVE 6.0f /* a lead in score that all rivals together cannot make up */
 
-static inline real real_of(real_bits bits)
+PLACED static inline real real_of(real_bits bits)
 {
     real_view view;
     view.bits = bits;
@@ -569,7 +581,7 @@ typedef struct {
     size_t count_far; /* of the others, those too far away to matter for a misfit */
 } layout;
 
-static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
+PLACED static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
 {
     const real too_far = radius + (WIDEST * s->model->noise_sd);
     real_bits highest = 0U;
@@ -618,7 +630,7 @@ static inline void lay_out(const setup *s, const window *w, real anchor, real ra
 
 /* Whether some reading is central to a group that reaches `extent` from its mean, and so near that
  * every member gives it a gain of over 1, with a margin for the prior. */
-static inline bool has_central_reading(const setup *s, const window *w, real extent)
+PLACED static inline bool has_central_reading(const setup *s, const window *w, real extent)
 {
     const real mean = w->centre.offset * s->model->noise_sd;
     const real_bits central = bits_of(CENTRAL * s->model->noise_sd);
@@ -635,7 +647,7 @@ static inline bool has_central_reading(const setup *s, const window *w, real ext
 
 /* Whether the readings about the anchor are a decisive group. If so, gives the support of the best
  * reading, without knowing which it is. docs/method.md has the proof. */
-NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support *found)
+PLACED NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support *found)
 {
     const real reach = (2.0f + (0.25f * s->height)) * s->model->noise_sd; /* no gain goes further */
     layout at;
@@ -676,7 +688,7 @@ NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support 
 }
 
 /* Two readings in a row that agree are probably signal. Tries the group about the last two. */
-static inline bool take_shortcut(const setup *s, window *w, gaussian *q, support *found)
+PLACED static inline bool take_shortcut(const setup *s, window *w, gaussian *q, support *found)
 {
     const real_bits agreement = bits_of(4.0f * s->model->noise_sd);
     size_t i = w->count - 1U;
@@ -690,7 +702,7 @@ static inline bool take_shortcut(const setup *s, window *w, gaussian *q, support
 }
 #endif
 
-static inline void start(const setup *s, window *w, gaussian *q)
+PLACED static inline void start(const setup *s, window *w, gaussian *q)
 {
     support found;
 #ifdef SHORTCUT
@@ -758,7 +770,7 @@ typedef struct {
 
 /* The terms of a block, from each ln(C / S). Each stage is a long chain of dependent operations, so
  * it is done for the whole block before the next, and the processor overlaps the chains. */
-static inline void find_terms(const widths *v, const lane *log_ratio, terms *t)
+PLACED static inline void find_terms(const widths *v, const lane *log_ratio, terms *t)
 {
     factor f[BLOCK];
     UNROLL for (size_t j = 0U; j < BLOCK; j++) {
@@ -790,7 +802,7 @@ static inline void find_terms(const widths *v, const lane *log_ratio, terms *t)
 
 #ifdef FIRST_ORDER
 /* The same for a reading that is all but surely signal, to first order in C / S. */
-static inline void find_first_order_terms(const setup *s, const widths *v, terms *t)
+PLACED static inline void find_first_order_terms(const setup *s, const widths *v, terms *t)
 {
     const lane ratio = small_clutter(s, t->guu);
     const lane h = lane_mul_add(v->half_r, t->guu, lane_const(0.5f)); /* (1 + r g u^2) / 2 */
@@ -802,8 +814,8 @@ static inline void find_first_order_terms(const setup *s, const widths *v, terms
 #endif
 
 /* Step 3a, with k = 1 / (g + v_q). */
-static inline void expect(const setup *s, const window *w, const gaussian *q, real k,
-                          sums *out)
+PLACED static inline void expect(const setup *s, const window *w, const gaussian *q, real k,
+                                 sums *out)
 {
     const lane r = lane_splat(q->variance);
     const lane own = lane_splat(k);
@@ -862,20 +874,20 @@ static inline void expect(const setup *s, const window *w, const gaussian *q, re
     out->duu = total_value(sum_duu);
 }
 
-static inline real squared_change(real move, real v_old, real v_new)
+PLACED static inline real squared_change(real move, real v_old, real v_new)
 {
     const real precision = 1.0f / v_new;
     const real growth = 0.5f * (v_new - v_old) * precision;
     return (move * move * precision) + (growth * growth);
 }
 
-static inline void begin(progress *p)
+PLACED static inline void begin(progress *p)
 {
     p->iterations = 0U;
 }
 
 /* Step 3, once. Returns whether to go on. */
-NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
+PLACED NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
 {
     const real v = q->variance;
     const real widening = 1.0f + v;
@@ -914,12 +926,12 @@ NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
  * positions and weights; an AVR would keep a table of them in RAM. */
 #define LAST_NODE 2
 
-static inline real node_position(real node)
+PLACED static inline real node_position(real node)
 {
     return node * (1.33134f + (0.024286276f * (node * node)));
 }
 
-static inline real node_weight(real node)
+PLACED static inline real node_weight(real node)
 {
     const real square = node * node;
     return 0.53333336f + (square * (-0.37150356f + (square * 0.060246143f)));
@@ -927,7 +939,7 @@ static inline real node_weight(real node)
 
 /* One damped Newton step on the exact ELBO, in mu_q and its sd together.
  * Returns the square of its size, in sd. */
-NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
+PLACED NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
 {
     const real sd = q->variance * real_rsqrt(q->variance);
     const real centre = q->offset;
@@ -976,7 +988,7 @@ NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
 
 /* Algorithm 1 stops short of the best Gaussian: by the error in its gradient, which grows with v_q,
  * and by the steps that it did not take. Both errors scale with the D_i term. */
-static void refine(const setup *s, const window *w, const progress *p, gaussian *q)
+PLACED static void refine(const setup *s, const window *w, const progress *p, gaussian *q)
 {
     const real error_squared = p->d_term * p->d_term * ((q->variance * q->variance) + p->change);
     bool more = !s->stops_early || (error_squared > (NEGLIGIBLE * NEGLIGIBLE));
@@ -991,7 +1003,7 @@ static void refine(const setup *s, const window *w, const progress *p, gaussian 
 /* The log evidence that q needs to count as signal. It must have odds of 19 against all readings
  * being clutter by chance. It must also have odds of 1 to 33 against a failed sensor that gives
  * clutter only, whose likelihood is higher by a factor of 1 / w^n. */
-static inline real evidence_needed(const setup *s, const window *w)
+PLACED static inline real evidence_needed(const setup *s, const window *w)
 {
     const real log_weight = real_max(s->log_weight, -13.815511f);
     const real against_failed = -3.5f - ((real)w->count * log_weight);
@@ -999,12 +1011,12 @@ static inline real evidence_needed(const setup *s, const window *w)
 }
 
 /* The score that has that evidence, for a mode as wide as q. */
-static inline real score_needed(const setup *s, const gaussian *q, real evidence)
+PLACED static inline real score_needed(const setup *s, const gaussian *q, real evidence)
 {
     return evidence - (0.5f * real_log(q->variance * s->prior_precision));
 }
 
-static real prior_score(const setup *s, const gaussian *q)
+PLACED static real prior_score(const setup *s, const gaussian *q)
 {
     const real e = to_prior(s, q);
     return -0.5f * s->prior_precision * e * e;
@@ -1012,8 +1024,8 @@ static real prior_score(const setup *s, const gaussian *q)
 
 /* The odds of all rivals together against the best candidate, which may be one of them. A rival
  * with a score of `tie` has odds of 1. */
-static inline real rival_odds(const setup *s, const window *w, const gaussian *q,
-                              const real *scores, real tie)
+PLACED static inline real rival_odds(const setup *s, const window *w, const gaussian *q,
+                                     const real *scores, real tie)
 {
     const lane border = lane_const(RIVAL_DISTANCE * RIVAL_DISTANCE);
     const lane zero = lane_const(0.0f);
@@ -1033,7 +1045,7 @@ static inline real rival_odds(const setup *s, const window *w, const gaussian *q
 
 /* Two groups of equal size differ in score by chance, as one scatters less, so a reading that is
  * a rival gets a head start. */
-static inline bool is_ambiguous(const setup *s, const window *w, const gaussian *q, real inliers)
+PLACED static inline bool is_ambiguous(const setup *s, const window *w, const gaussian *q, real inliers)
 {
     const real head_start = HEAD_START * w->best_score;
     const real odds = rival_odds(s, w, q, w->score, w->best_score - real_min(head_start, inliers));
@@ -1041,7 +1053,7 @@ static inline bool is_ambiguous(const setup *s, const window *w, const gaussian 
 }
 
 /* Whether over 55% of the readings within WIDEST of mu_q are within CLOSE of it. */
-static inline bool most_are_close(const setup *s, const window *w, const gaussian *q)
+PLACED static inline bool most_are_close(const setup *s, const window *w, const gaussian *q)
 {
     const lane close = lane_const(0.0625f * CLOSE * CLOSE);
     const lane nearby = lane_const(0.0625f * WIDEST * WIDEST);
@@ -1057,7 +1069,7 @@ static inline bool most_are_close(const setup *s, const window *w, const gaussia
 
 /* Whether noise that is 4, 16 or 64 times wider explains the window better. Over a wide range it
  * does so as soon as a few outliers are near, so a close majority rules this out. */
-static inline bool misfits(const setup *s, const window *w, const gaussian *q)
+PLACED static inline bool misfits(const setup *s, const window *w, const gaussian *q)
 {
     bool found = false;
     if (!most_are_close(s, w, q)) {
@@ -1072,8 +1084,8 @@ static inline bool misfits(const setup *s, const window *w, const gaussian *q)
 }
 
 /* Weighs q against clutter alone, then against its rivals, then against wider noise. */
-static inline lidar_status judge_by_scores(const setup *s, const window *w, const gaussian *q,
-                                           real inliers)
+PLACED static inline lidar_status judge_by_scores(const setup *s, const window *w, const gaussian *q,
+                                                  real inliers)
 {
     const real needed = score_needed(s, q, evidence_needed(s, w));
     lidar_status status;
@@ -1093,7 +1105,7 @@ static inline lidar_status judge_by_scores(const setup *s, const window *w, cons
 #define MAX_NARROWING 39.0f /* the most that score_needed() adds, under any prior */
 
 /* Whether the shortcut's proof still holds, and q is signal that fits. Then it is OK. */
-static inline bool is_proven(const setup *s, const window *w, const gaussian *q)
+PLACED static inline bool is_proven(const setup *s, const window *w, const gaussian *q)
 {
     const real drift = residual(s, q, w->centre.anchor) + w->centre.offset;
     const real evidence = evidence_needed(s, w);
@@ -1104,7 +1116,7 @@ static inline bool is_proven(const setup *s, const window *w, const gaussian *q)
 }
 
 #endif
-NOINLINE lidar_status judge(const setup *s, window *w, const gaussian *q, real inliers)
+PLACED NOINLINE lidar_status judge(const setup *s, window *w, const gaussian *q, real inliers)
 {
 #ifdef SHORTCUT
     const bool proven = w->is_decisive && is_proven(s, w, q);
@@ -1120,7 +1132,7 @@ NOINLINE lidar_status judge(const setup *s, window *w, const gaussian *q, real i
 
 /* ---- Estimates ------------------------------------------------------------------------------- */
 
-static void give_prior(const lidar_model *model, lidar_status status, lidar_result *result)
+PLACED static void give_prior(const lidar_model *model, lidar_status status, lidar_result *result)
 {
     result->mean = model->prior_mean;
     result->variance = model->prior_sd * model->prior_sd;
@@ -1129,8 +1141,8 @@ static void give_prior(const lidar_model *model, lidar_status status, lidar_resu
     result->status = status;
 }
 
-static inline void finish(const setup *s, window *w, const progress *p, gaussian *q,
-                          lidar_result *result)
+PLACED static inline void finish(const setup *s, window *w, const progress *p, gaussian *q,
+                                 lidar_result *result)
 {
     const real noise_sd = s->model->noise_sd;
     refine(s, w, p, q);
@@ -1141,8 +1153,8 @@ static inline void finish(const setup *s, window *w, const progress *p, gaussian
     result->status = p->converged ? judge(s, w, q, p->inliers) : LIDAR_NOT_CONVERGED;
 }
 
-lidar_status lidar_estimate(const lidar_model *model, const lidar_real *readings,
-                            lidar_result *result)
+PLACED lidar_status lidar_estimate(const lidar_model *model, const lidar_real *readings,
+                                   lidar_result *result)
 {
     lidar_status status = LIDAR_BAD_ARGUMENT;
     setup s;
@@ -1172,8 +1184,8 @@ lidar_status lidar_estimate(const lidar_model *model, const lidar_real *readings
     return status;
 }
 
-lidar_status lidar_estimate_batch(const lidar_model *model, const lidar_real *windows,
-                                  size_t count, lidar_result *results)
+PLACED lidar_status lidar_estimate_batch(const lidar_model *model, const lidar_real *windows,
+                                         size_t count, lidar_result *results)
 {
     lidar_status status = LIDAR_BAD_ARGUMENT;
     setup s;
@@ -1198,7 +1210,7 @@ lidar_status lidar_estimate_batch(const lidar_model *model, const lidar_real *wi
 
 /* Averages over q for a reading x: returns its probability of being signal, and adds its log
  * likelihood, measured from the signal's peak density, to *total. */
-static real explain_reading(const setup *s, real x, real log_odds, real mean, real sd, real *total)
+PLACED static real explain_reading(const setup *s, real x, real log_odds, real mean, real sd, real *total)
 {
     real signal = 0.0f;
     real likelihood = 0.0f;
@@ -1213,8 +1225,8 @@ static real explain_reading(const setup *s, real x, real log_odds, real mean, re
     return real_min(signal, 1.0f);
 }
 
-lidar_status lidar_explain(const lidar_model *model, const lidar_real *readings,
-                           const lidar_result *result, lidar_real *signal, lidar_real *elbo)
+PLACED lidar_status lidar_explain(const lidar_model *model, const lidar_real *readings,
+                                  const lidar_result *result, lidar_real *signal, lidar_real *elbo)
 {
     lidar_status status = LIDAR_BAD_ARGUMENT;
     setup s;
@@ -1254,7 +1266,7 @@ lidar_status lidar_explain(const lidar_model *model, const lidar_real *readings,
 
 /* ---- Streams --------------------------------------------------------------------------------- */
 
-void lidar_stream_init(lidar_stream *stream, const lidar_model *model)
+PLACED void lidar_stream_init(lidar_stream *stream, const lidar_model *model)
 {
     if (stream != NULL) {
         stream->model = model;
@@ -1262,7 +1274,7 @@ void lidar_stream_init(lidar_stream *stream, const lidar_model *model)
     }
 }
 
-void lidar_stream_push(lidar_stream *stream, lidar_real reading)
+PLACED void lidar_stream_push(lidar_stream *stream, lidar_real reading)
 {
     if (stream != NULL) {
         const size_t slot = (stream->next < WINDOW_SIZE) ? stream->next : 0U;
@@ -1271,12 +1283,12 @@ void lidar_stream_push(lidar_stream *stream, lidar_real reading)
     }
 }
 
-void lidar_stream_push_count(lidar_stream *stream, int32_t count)
+PLACED void lidar_stream_push_count(lidar_stream *stream, int32_t count)
 {
     lidar_stream_push(stream, (real)count);
 }
 
-lidar_status lidar_stream_estimate(const lidar_stream *stream, lidar_result *result)
+PLACED lidar_status lidar_stream_estimate(const lidar_stream *stream, lidar_result *result)
 {
     lidar_status status;
     if (stream != NULL) {
@@ -1287,7 +1299,7 @@ lidar_status lidar_stream_estimate(const lidar_stream *stream, lidar_result *res
     return status;
 }
 
-void lidar_stream_reset(lidar_stream *stream)
+PLACED void lidar_stream_reset(lidar_stream *stream)
 {
     if (stream != NULL) {
         for (size_t i = 0U; i < WINDOW_SIZE; i++) {
@@ -1310,7 +1322,7 @@ void lidar_stream_resume(lidar_stream *stream, const lidar_model *model)
 
 /* ---- Names ----------------------------------------------------------------------------------- */
 
-const char *lidar_status_name(lidar_status status)
+PLACED const char *lidar_status_name(lidar_status status)
 {
     const char *text;
     switch (status) {
@@ -1345,7 +1357,7 @@ const char *lidar_status_name(lidar_status status)
     return text;
 }
 
-const char *lidar_lanes(void)
+PLACED const char *lidar_lanes(void)
 {
     return "scalar";
 }

@@ -10,6 +10,10 @@
  * Readings that are NaN, infinite, outside the model's range or an error code are missing: the
  * answer is that of the window without them. Nothing here allocates, keeps state or calls a
  * library, so every function is reentrant. "Units" are those of the readings.
+ *
+ * For an interrupt handler that must run from RAM, compile lidar.c with
+ * -DLIDAR_SECTION=.iram.text on an ESP8266, or -DLIDAR_SECTION=.iram1 on an Xtensa ESP32.
+ * A RISC-V ESP32 needs a linker fragment instead: see cluttergen's docs/integration.md.
  */
 #ifndef LIDAR_CLUTTERGEN_H
 #define LIDAR_CLUTTERGEN_H

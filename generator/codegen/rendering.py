@@ -11,6 +11,7 @@ import numpy as np
 
 from cluttergen import reference
 from cluttergen.codegen.conditionals import settle
+from cluttergen.codegen.placement import mark_definitions
 from cluttergen.kernels import kernel_for
 from cluttergen.kernels.interface import SELF_TEST, Interface, Struct
 from cluttergen.kernels.kernel import Kernel
@@ -100,7 +101,7 @@ def render_template(template: str, spec: Spec, **extra: Any) -> str:
 
 def render(spec: Spec, **extra: Any) -> dict[str, str]:
     """The text of NAME.c, NAME.h and NAME.toml, by file name."""
-    source = render_template("{kernel}/source.c.j2", spec, **extra)
+    source = mark_definitions(render_template("{kernel}/source.c.j2", spec, **extra))
     if spec.core:
         source = settle(source, _LANE_MACROS)
     return {

@@ -19,7 +19,19 @@ typedef cluttergen_tracker_real real;
 #define NOINLINE static inline
 #endif
 
-const cluttergen_tracker_model cluttergen_tracker_default_model = {
+/* CLUTTERGEN_TRACKER_SECTION moves the code: see the header. Each definition gets a section of its own, so
+ * the linker can still drop it. Constants go with ordinary data, as IRAM allows only word access. */
+#ifdef CLUTTERGEN_TRACKER_SECTION
+#define QUOTED(text) #text
+#define SECTION(prefix, line) __attribute__((section(QUOTED(prefix) "." QUOTED(line))))
+#define PLACED SECTION(CLUTTERGEN_TRACKER_SECTION, __LINE__)
+#define PLACED_DATA SECTION(.data.constant, __LINE__)
+#else
+#define PLACED
+#define PLACED_DATA
+#endif
+
+PLACED_DATA const cluttergen_tracker_model cluttergen_tracker_default_model = {
     .noise_sd = 1.0f,
     .weight = 0.2f,
     .low = 0.0f,
@@ -63,7 +75,7 @@ typedef union {
 
 /* An integer that rises with *x, wrapping at 0, with NaNs beyond the infinities. Untrusted numbers
  * are compared only through it, because -ffast-math deletes floating-point tests for NaN. */
-NOINLINE real_bits key_of(const real *x)
+PLACED NOINLINE real_bits key_of(const real *x)
 {
     real_view view;
     view.value = *x;
@@ -71,14 +83,14 @@ NOINLINE real_bits key_of(const real *x)
 }
 
 /* Whether *x is from low to high, where low <= high. False for NaN. */
-static inline bool within(const real *x, real low, real high)
+PLACED static inline bool within(const real *x, real low, real high)
 {
     return (key_of(x) - key_of(&low)) <= (key_of(&high) - key_of(&low));
 }
 
 /* 1 / sqrt(x) for x from 4 REAL_MIN to REAL_MAX / 8 (beyond, a flush to zero could spoil it).
  * Relative error: under 5e-6 (float32) or 5e-16 (float64). */
-static inline real real_rsqrt(real x)
+PLACED static inline real real_rsqrt(real x)
 {
     const real half = 0.5f * x;
     real_view y;
@@ -95,7 +107,7 @@ typedef real lane;
 #define lane_mul_add(a, b, c) ((c) + ((a) * (b)))
 
 /* 2^f for |f| <= 1/2. */
-static inline lane exp2_series(lane f)
+PLACED static inline lane exp2_series(lane f)
 {
     lane p = lane_mul_add(f, lane_const(0.00965671029f), lane_const(0.0558382829f));
     p = lane_mul_add(f, p, lane_const(0.240225301f));
@@ -105,7 +117,7 @@ static inline lane exp2_series(lane f)
 
 /* e^(-x / 2) for |x| up to 160, as 2^-k 2^f with a whole k. Its relative error is under 2e-5
  * (float32) or 3e-14 (float64). */
-static inline real bell(real x)
+PLACED static inline real bell(real x)
 {
     const real y = x * 0.7213475204444817f;
     const real raised = y + 128.5f;
@@ -117,7 +129,7 @@ static inline real bell(real x)
 }
 
 /* x, rounded here and now. -ffast-math may otherwise regroup a product, and overflow it. */
-static inline real settled(real x)
+PLACED static inline real settled(real x)
 {
     const volatile real held = x;
     return held;
@@ -125,7 +137,7 @@ static inline real settled(real x)
 
 /* Whether a > b, for numbers that are not negative. A NaN is greater than all of them. Without an
  * FPU this is far quicker than comparing them as numbers. */
-static inline bool exceeds(real a, real b)
+PLACED static inline bool exceeds(real a, real b)
 {
     real_view left;
     real_view right;
@@ -134,31 +146,31 @@ static inline bool exceeds(real a, real b)
     return left.bits > right.bits;
 }
 
-NOINLINE real at_most(real x, real limit)
+PLACED NOINLINE real at_most(real x, real limit)
 {
     return exceeds(x, limit) ? limit : x;
 }
 
-NOINLINE real at_least(real x, real limit)
+PLACED NOINLINE real at_least(real x, real limit)
 {
     return exceeds(limit, x) ? limit : x;
 }
 
-static inline bool is_negative(real x)
+PLACED static inline bool is_negative(real x)
 {
     real_view view;
     view.value = x;
     return view.bits >= SIGN_BIT;
 }
 
-static inline bool is_zero(real x)
+PLACED static inline bool is_zero(real x)
 {
     real_view view;
     view.value = x;
     return (view.bits << 1U) == 0U;
 }
 
-static inline bool is_finite(const real *x)
+PLACED static inline bool is_finite(const real *x)
 {
     real_view view;
     real_view most;
@@ -174,12 +186,12 @@ static inline bool is_finite(const real *x)
 
 typedef real sample; /* one reading */
 
-OUTLINED bool is_between(const real *x, real low, real high)
+PLACED OUTLINED bool is_between(const real *x, real low, real high)
 {
     return within(x, low, high);
 }
 
-NOINLINE bool scales_are_sane(const cluttergen_tracker_model *model)
+PLACED NOINLINE bool scales_are_sane(const cluttergen_tracker_model *model)
 {
     bool sane = is_between(&model->noise_sd, 1.0e-15f, 1.0e+12f);
     if (sane) {
@@ -196,7 +208,7 @@ NOINLINE bool scales_are_sane(const cluttergen_tracker_model *model)
     return sane;
 }
 
-static inline bool is_sane(const cluttergen_tracker_model *model)
+PLACED static inline bool is_sane(const cluttergen_tracker_model *model)
 {
     return (model != NULL) && is_between(&model->weight, 0.0f, 0.99999994f) &&
            (model->confirm >= 1U) && (model->confirm <= 100U) &&
@@ -205,7 +217,7 @@ static inline bool is_sane(const cluttergen_tracker_model *model)
 }
 
 /* Once x is known to be finite, -ffast-math can do no harm to comparing it. */
-NOINLINE bool is_reading(const cluttergen_tracker_model *model, const real *x)
+PLACED NOINLINE bool is_reading(const cluttergen_tracker_model *model, const real *x)
 {
     return is_finite(x) && (*x >= model->low) && (*x <= model->high);
 }
@@ -234,7 +246,7 @@ typedef struct {
     real shift;     /* how far it has moved the value */
 } innovation;
 
-OUTLINED void place(belief *b, real value, real variance, real rate_variance)
+PLACED OUTLINED void place(belief *b, real value, real variance, real rate_variance)
 {
     b->anchor = value;
     b->offset = 0.0f;
@@ -246,7 +258,7 @@ OUTLINED void place(belief *b, real value, real variance, real rate_variance)
 
 /* The Kalman prediction, dt ahead. Every term is positive. Returns whether the belief still says
  * anything of the value, which after an overflow it does not. */
-static inline bool predict(const axis *c, belief *b, real dt)
+PLACED static inline bool predict(const axis *c, belief *b, real dt)
 {
     const real q_dt = c->accel_variance * dt; /* the process noise of the rate */
     const real q_dt2 = q_dt * dt;
@@ -262,7 +274,7 @@ static inline bool predict(const axis *c, belief *b, real dt)
 #define GATE 48.0f /* in sd squared: beyond it, no reading is likelier signal than clutter */
 
 /* Whether a belief could not explain a reading dt ahead. It is not advanced to find out. */
-NOINLINE bool is_far(const axis *c, const belief *b, real x, real dt)
+PLACED NOINLINE bool is_far(const axis *c, const belief *b, real x, real dt)
 {
     const real turning = b->rate_variance + ((c->accel_variance * dt) * 0.33333334f);
     const real growth = (b->covariance + b->covariance + c->walk_variance) + (dt * turning);
@@ -272,7 +284,7 @@ NOINLINE bool is_far(const axis *c, const belief *b, real x, real dt)
 
 /* Sets a reading against a belief, and returns e^2 / V. The step is exact near the anchor, so
  * readings such as 102255 +- 5 lose no digits. */
-static inline real innovate(const axis *c, const belief *b, real x, innovation *n)
+PLACED static inline real innovate(const axis *c, const belief *b, real x, innovation *n)
 {
     const real step = settled(x - b->anchor);
     const real e = step - b->offset;
@@ -289,7 +301,7 @@ static inline real innovate(const axis *c, const belief *b, real x, innovation *
 
 /* Takes on the exact mean and covariance of a mixture: the reading is good with probability pi, and
  * clutter with the rest. Returns how far the value moves. */
-static inline real correct(const axis *c, belief *b, const posterior *good, real pi, real rest)
+PLACED static inline real correct(const axis *c, belief *b, const posterior *good, real pi, real rest)
 {
     const real pull = pi * good->pull;
     const real spread = (rest * pull) * good->pull;
@@ -327,12 +339,12 @@ typedef struct {
 } match;
 
 /* Whether the reading is exactly the track's last. After others, that may be a replay. */
-static inline bool repeats(const match *m)
+PLACED static inline bool repeats(const match *m)
 {
     return is_zero(m->innovation.step);
 }
 
-static inline void set_standing(track *k, real evidence, uint16_t share, uint8_t run)
+PLACED static inline void set_standing(track *k, real evidence, uint16_t share, uint8_t run)
 {
     k->idle = 0.0f;
     k->evidence = evidence;
@@ -342,7 +354,7 @@ static inline void set_standing(track *k, real evidence, uint16_t share, uint8_t
 }
 
 /* Moves a track dt ahead, or empties it if its value could be anywhere. */
-OUTLINED void advance(const cluttergen_tracker_tracker *t, track *k, real dt)
+PLACED OUTLINED void advance(const cluttergen_tracker_tracker *t, track *k, real dt)
 {
     k->idle = 0.0f;
     if (!predict(&t->axis, &k->belief, dt)) {
@@ -353,13 +365,13 @@ OUTLINED void advance(const cluttergen_tracker_tracker *t, track *k, real dt)
 }
 
 /* The signal's peak density over the clutter's. */
-static inline real peak_of(real height, const match *m)
+PLACED static inline real peak_of(real height, const match *m)
 {
     return at_most(height * real_rsqrt(m->innovation.variance), MAX_PEAK);
 }
 
 /* The odds of a reading. */
-OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, sample x, real height, match *m)
+PLACED OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, sample x, real height, match *m)
 {
     const real distance = innovate(&t->axis, &k->belief, x, &m->innovation);
     m->distance = distance;
@@ -397,7 +409,7 @@ OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, sample 
 #define NEAR_ENOUGH 3.0f /* a squared distance, in sd, that is no sign of wider noise */
 
 /* Shares fade with each reading. The holder's is rounded up, so it never fades to empty. */
-NOINLINE void fade(cluttergen_tracker_tracker *t)
+PLACED NOINLINE void fade(cluttergen_tracker_tracker *t)
 {
     const uint32_t kept = FULL_SHARE - t->gain;
     t->tracks[0].share = (uint16_t)(((t->tracks[0].share * kept) + (FULL_SHARE - 1U)) / FULL_SHARE);
@@ -405,7 +417,7 @@ NOINLINE void fade(cluttergen_tracker_tracker *t)
     t->tracks[2].share = (uint16_t)((t->tracks[2].share * kept) / FULL_SHARE);
 }
 
-NOINLINE void score(const cluttergen_tracker_tracker *t, track *k, real likelihood)
+PLACED NOINLINE void score(const cluttergen_tracker_tracker *t, track *k, real likelihood)
 {
     const real evidence = k->evidence * at_least(likelihood + t->weight, MIN_LIKELIHOOD);
     k->evidence = at_most(at_least(evidence, 1.0f), MAX_EVIDENCE);
@@ -413,7 +425,7 @@ NOINLINE void score(const cluttergen_tracker_tracker *t, track *k, real likeliho
 
 /* A CUSUM of the odds that the noise is wider than the model says: Student's t with a scale of
  * 4 sd. A reading that is near, or out of reach, can only lower them. */
-NOINLINE void score_misfit(cluttergen_tracker_tracker *t, const match *m)
+PLACED NOINLINE void score_misfit(cluttergen_tracker_tracker *t, const match *m)
 {
     if (exceeds(t->misfit, 1.0f) || (exceeds(m->distance, NEAR_ENOUGH) && !is_zero(m->peak))) {
         const real fall = 16.0f + m->distance;
@@ -425,7 +437,7 @@ NOINLINE void score_misfit(cluttergen_tracker_tracker *t, const match *m)
 
 /* Corrects a track by a reading, weighed against clutter of this likelihood, and returns pi. If the
  * reading is `taken`, it counts as the track's own. */
-OUTLINED real absorb(const cluttergen_tracker_tracker *t, track *k, sample x, match *m, real clutter, bool taken)
+PLACED OUTLINED real absorb(const cluttergen_tracker_tracker *t, track *k, sample x, match *m, real clutter, bool taken)
 {
     const real inverse = 1.0f / (m->likelihood + clutter);
     const real pi = m->likelihood * inverse;
@@ -444,14 +456,14 @@ OUTLINED real absorb(const cluttergen_tracker_tracker *t, track *k, sample x, ma
 }
 
 /* Keeps a running mean of V. */
-NOINLINE void learn_width(axis *c, real variance)
+PLACED NOINLINE void learn_width(axis *c, real variance)
 {
     c->wide = (0.9375f * c->wide) + ((0.0625f * WIDE) * variance);
 }
 
 /* After the holder has taken a reading. A leap, which it can make after a gap, needs as many
  * readings as a jump does. Until they have come, the usual V is the last. */
-NOINLINE void confirm(cluttergen_tracker_tracker *t, const match *m)
+PLACED NOINLINE void confirm(cluttergen_tracker_tracker *t, const match *m)
 {
     const bool leapt = exceeds(m->innovation.shift * m->innovation.shift, LEAP * t->axis.wide);
     if (t->unconfirmed > 0U) {
@@ -473,8 +485,8 @@ NOINLINE void confirm(cluttergen_tracker_tracker *t, const match *m)
 
 /* Sets a reading against a challenger. Returns the likelihood by which its evidence grows: only by
  * what the holder does not explain, and not by a replay. */
-static inline real consult(const cluttergen_tracker_tracker *t, track *k, sample x, real height,
-                           const match *held, match *m)
+PLACED static inline real consult(const cluttergen_tracker_tracker *t, track *k, sample x, real height,
+                                  const match *held, match *m)
 {
     advance(t, k, k->idle);
     weigh(t, k, x, height, m);
@@ -484,7 +496,7 @@ static inline real consult(const cluttergen_tracker_tracker *t, track *k, sample
 
 /* The number of the challenger that explains a reading best, or 0 if none is better than the
  * holder. Challengers are advanced only here, which keeps the usual reading cheap. */
-NOINLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, real height, bool close, match *matches)
+PLACED NOINLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, real height, bool close, match *matches)
 {
     size_t best = 0U;
     for (size_t i = 1U; i < TRACKS; i++) {
@@ -505,14 +517,14 @@ NOINLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, real he
     return best;
 }
 
-NOINLINE uint32_t rank(const track *k)
+PLACED NOINLINE uint32_t rank(const track *k)
 {
     return k->share + (((k->run >= 2U) && exceeds(k->evidence, 2.0f)) ? FULL_SHARE : 0U);
 }
 
 /* The rate of a new track may be 0, or the holder's, or what rate_sd allows. While nothing explains
  * the readings, ever faster ones are tried, in case rate_sd is too small. */
-NOINLINE real new_rate_variance(const cluttergen_tracker_tracker *t, real rate_sd, real holder_rate)
+PLACED NOINLINE real new_rate_variance(const cluttergen_tracker_tracker *t, real rate_sd, real holder_rate)
 {
     real variance = rate_sd * rate_sd;
     if (t->unconfirmed == 0U) {
@@ -525,7 +537,7 @@ NOINLINE real new_rate_variance(const cluttergen_tracker_tracker *t, real rate_s
 }
 
 /* Starts a challenger in the weaker one's place. */
-NOINLINE track *start_challenger(cluttergen_tracker_tracker *t, sample x)
+PLACED NOINLINE track *start_challenger(cluttergen_tracker_tracker *t, sample x)
 {
     track *k = (rank(&t->tracks[1]) > rank(&t->tracks[2])) ? &t->tracks[2] : &t->tracks[1];
     t->unexplained = (uint8_t)((t->unexplained + 1U) % SEARCH_PERIOD);
@@ -536,13 +548,13 @@ NOINLINE track *start_challenger(cluttergen_tracker_tracker *t, sample x)
 }
 
 /* Whether a challenger with this evidence makes a jump about as likely as not. */
-static inline bool contests(real evidence, const track *holder)
+PLACED static inline bool contests(real evidence, const track *holder)
 {
     return exceeds(evidence * EVIDENCE_NEEDED, holder->evidence);
 }
 
 /* Byte by byte, since an assignment could become a call to memcpy. */
-static inline void swap(track *a, track *b)
+PLACED static inline void swap(track *a, track *b)
 {
     unsigned char *left = (unsigned char *)a;
     unsigned char *right = (unsigned char *)b;
@@ -556,7 +568,7 @@ static inline void swap(track *a, track *b)
 /* Makes a challenger the holder if it has earned that: by a run of `confirm` readings, or by having
  * most of the recent ones. The old holder becomes a challenger, so it soon wins again if its
  * readings come back. */
-NOINLINE bool takes_over(cluttergen_tracker_tracker *t, track *k)
+PLACED NOINLINE bool takes_over(cluttergen_tracker_tracker *t, track *k)
 {
     track *holder = &t->tracks[0];
     const uint16_t needed = t->model->confirm;
@@ -582,7 +594,7 @@ NOINLINE bool takes_over(cluttergen_tracker_tracker *t, track *k)
 
 /* ---- One reading ----------------------------------------------------------------------------- */
 
-static inline void end_runs(cluttergen_tracker_tracker *t, bool forget)
+PLACED static inline void end_runs(cluttergen_tracker_tracker *t, bool forget)
 {
     t->tracks[1].run = 0U;
     t->tracks[2].run = 0U;
@@ -592,21 +604,21 @@ static inline void end_runs(cluttergen_tracker_tracker *t, bool forget)
     }
 }
 
-static inline bool is_wide(const cluttergen_tracker_tracker *t, const match *m)
+PLACED static inline bool is_wide(const cluttergen_tracker_tracker *t, const match *m)
 {
     return exceeds(m->innovation.variance, t->axis.wide);
 }
 
 /* Most readings are near a holder that was OK, and can only strengthen and narrow it. For those,
  * take_routine() is a short way to what contest() would do, and the verdict stays. */
-NOINLINE bool is_routine(const cluttergen_tracker_tracker *t, const match *held)
+PLACED NOINLINE bool is_routine(const cluttergen_tracker_tracker *t, const match *held)
 {
     return exceeds(held->likelihood, 4.0f) && exceeds(NEAR_ENOUGH, held->distance) &&
            (t->status == (uint8_t)CLUTTERGEN_TRACKER_OK) && !exceeds(t->misfit, 1.0f) && !is_wide(t, held) &&
            (!repeats(held) || (t->tracks[0].run >= REPLAY_RUN));
 }
 
-NOINLINE real take_routine(cluttergen_tracker_tracker *t, sample x, match *held)
+PLACED NOINLINE real take_routine(cluttergen_tracker_tracker *t, sample x, match *held)
 {
     track *holder = &t->tracks[0];
     holder->evidence = at_most(holder->evidence * (held->likelihood + t->weight), MAX_EVIDENCE);
@@ -618,7 +630,7 @@ NOINLINE real take_routine(cluttergen_tracker_tracker *t, sample x, match *held)
 }
 
 /* Gives any reading to the tracks. The first match is the holder's. Returns pi. */
-NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real height, match *matches)
+PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real height, match *matches)
 {
     track *holder = &t->tracks[0];
     match *held = &matches[0];
@@ -679,7 +691,7 @@ NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real height, matc
 #define MISFIT_ODDS 1000.0f
 
 /* Counts equal readings in a row. Missing ones do not come here, so they do not end a run. */
-static inline void count_repeats(cluttergen_tracker_tracker *t, sample x)
+PLACED static inline void count_repeats(cluttergen_tracker_tracker *t, sample x)
 {
     if (key_of(&x) != key_of(&t->last)) {
         t->repeats = 0U;
@@ -691,19 +703,19 @@ static inline void count_repeats(cluttergen_tracker_tracker *t, sample x)
 }
 
 /* Whether the holder has coasted for too long. */
-NOINLINE bool is_stale(const cluttergen_tracker_tracker *t, const track *holder)
+PLACED NOINLINE bool is_stale(const cluttergen_tracker_tracker *t, const track *holder)
 {
     return (holder->share == 0U) || (t->missing >= COASTING_LIMIT) ||
            exceeds(holder->belief.variance, t->axis.wide);
 }
 
 /* Whether a challenger that keeps coming back has about as many readings as the holder. */
-NOINLINE bool is_level(const track *k, const track *holder)
+PLACED NOINLINE bool is_level(const track *k, const track *holder)
 {
     return (k->returns > 0U) && ((8U * (uint32_t)k->share) > (7U * (uint32_t)holder->share));
 }
 
-NOINLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker *t, bool present)
+PLACED NOINLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker *t, bool present)
 {
     const track *holder = &t->tracks[0];
     const real strongest = at_least(t->tracks[1].evidence, t->tracks[2].evidence);
@@ -729,7 +741,7 @@ NOINLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker *t, bo
 
 /* ---- The public functions -------------------------------------------------------------------- */
 
-NOINLINE void give(const track *k, cluttergen_tracker_status status, cluttergen_tracker_result *result)
+PLACED NOINLINE void give(const track *k, cluttergen_tracker_status status, cluttergen_tracker_result *result)
 {
     result->mean = k->belief.anchor + k->belief.offset;
     result->variance = k->belief.variance;
@@ -739,12 +751,12 @@ NOINLINE void give(const track *k, cluttergen_tracker_status status, cluttergen_
 }
 
 /* The parts of a result that only a reading gives. */
-static inline void give_no_reading(cluttergen_tracker_result *result)
+PLACED static inline void give_no_reading(cluttergen_tracker_result *result)
 {
     result->signal = 0.0f;
 }
 
-OUTLINED void set_to_prior(track *k, const cluttergen_tracker_model *model)
+PLACED OUTLINED void set_to_prior(track *k, const cluttergen_tracker_model *model)
 {
     set_standing(k, 0.0f, 0U, 0U);
     place(&k->belief, model->prior_mean, model->prior_sd * model->prior_sd,
@@ -752,7 +764,7 @@ OUTLINED void set_to_prior(track *k, const cluttergen_tracker_model *model)
 }
 
 /* Fills in any result with the last estimate, or with the default prior if there is none. */
-OUTLINED void refuse(const cluttergen_tracker_tracker *t, cluttergen_tracker_result *result)
+PLACED OUTLINED void refuse(const cluttergen_tracker_tracker *t, cluttergen_tracker_result *result)
 {
     if (result != NULL) {
         const bool ready = (t != NULL) && (t->model != NULL);
@@ -763,13 +775,13 @@ OUTLINED void refuse(const cluttergen_tracker_tracker *t, cluttergen_tracker_res
     }
 }
 
-NOINLINE bool can_proceed(const cluttergen_tracker_tracker *t, real dt, const cluttergen_tracker_result *result)
+PLACED NOINLINE bool can_proceed(const cluttergen_tracker_tracker *t, real dt, const cluttergen_tracker_result *result)
 {
     return (t != NULL) && (t->model != NULL) && (result != NULL) &&
            (!exceeds(dt, REAL_MAX) || is_zero(dt));
 }
 
-NOINLINE void set_axis(axis *c, const cluttergen_tracker_model *model)
+PLACED NOINLINE void set_axis(axis *c, const cluttergen_tracker_model *model)
 {
     const real range = model->high - model->low;
     c->noise_variance = model->noise_sd * model->noise_sd;
@@ -779,13 +791,13 @@ NOINLINE void set_axis(axis *c, const cluttergen_tracker_model *model)
 }
 
 /* avr-gcc 5.4 miscompiles two of these in a row if they are inlined. */
-NOINLINE void reset_axis(axis *c)
+PLACED NOINLINE void reset_axis(axis *c)
 {
     c->wide = WIDE * c->noise_variance;
 }
 
-cluttergen_tracker_status cluttergen_tracker_tracker_init(cluttergen_tracker_tracker *tracker,
-                                                          const cluttergen_tracker_model *model)
+PLACED cluttergen_tracker_status cluttergen_tracker_tracker_init(cluttergen_tracker_tracker *tracker,
+                                                                 const cluttergen_tracker_model *model)
 {
     cluttergen_tracker_status status = CLUTTERGEN_TRACKER_BAD_ARGUMENT;
     if (tracker != NULL) {
@@ -807,7 +819,7 @@ cluttergen_tracker_status cluttergen_tracker_tracker_init(cluttergen_tracker_tra
     return status;
 }
 
-void cluttergen_tracker_tracker_reset(cluttergen_tracker_tracker *tracker)
+PLACED void cluttergen_tracker_tracker_reset(cluttergen_tracker_tracker *tracker)
 {
     if ((tracker != NULL) && (tracker->model != NULL)) {
         for (size_t i = 0U; i < TRACKS; i++) {
@@ -824,10 +836,10 @@ void cluttergen_tracker_tracker_reset(cluttergen_tracker_tracker *tracker)
     }
 }
 
-cluttergen_tracker_status cluttergen_tracker_tracker_update(cluttergen_tracker_tracker *tracker,
-                                                            cluttergen_tracker_real reading,
-                                                            cluttergen_tracker_real dt,
-                                                            cluttergen_tracker_result *result)
+PLACED cluttergen_tracker_status cluttergen_tracker_tracker_update(cluttergen_tracker_tracker *tracker,
+                                                                   cluttergen_tracker_real reading,
+                                                                   cluttergen_tracker_real dt,
+                                                                   cluttergen_tracker_result *result)
 {
     cluttergen_tracker_status status = CLUTTERGEN_TRACKER_BAD_ARGUMENT;
     if (can_proceed(tracker, dt, result)) {
@@ -867,7 +879,7 @@ cluttergen_tracker_status cluttergen_tracker_tracker_update(cluttergen_tracker_t
     return status;
 }
 
-static inline void copy(belief *to, const belief *from)
+PLACED static inline void copy(belief *to, const belief *from)
 {
     place(to, from->anchor, from->variance, from->rate_variance);
     to->offset = from->offset;
@@ -875,9 +887,9 @@ static inline void copy(belief *to, const belief *from)
     to->covariance = from->covariance;
 }
 
-cluttergen_tracker_status cluttergen_tracker_tracker_predict(const cluttergen_tracker_tracker *tracker,
-                                                             cluttergen_tracker_real dt,
-                                                             cluttergen_tracker_result *result)
+PLACED cluttergen_tracker_status cluttergen_tracker_tracker_predict(const cluttergen_tracker_tracker *tracker,
+                                                                    cluttergen_tracker_real dt,
+                                                                    cluttergen_tracker_result *result)
 {
     cluttergen_tracker_status status = CLUTTERGEN_TRACKER_BAD_ARGUMENT;
     if (can_proceed(tracker, dt, result)) {
@@ -899,7 +911,7 @@ cluttergen_tracker_status cluttergen_tracker_tracker_predict(const cluttergen_tr
 
 /* ---- Names ----------------------------------------------------------------------------------- */
 
-const char *cluttergen_tracker_status_name(cluttergen_tracker_status status)
+PLACED const char *cluttergen_tracker_status_name(cluttergen_tracker_status status)
 {
     const char *text;
     switch (status) {
@@ -934,7 +946,7 @@ const char *cluttergen_tracker_status_name(cluttergen_tracker_status status)
     return text;
 }
 
-const char *cluttergen_tracker_lanes(void)
+PLACED const char *cluttergen_tracker_lanes(void)
 {
     return "scalar";
 }

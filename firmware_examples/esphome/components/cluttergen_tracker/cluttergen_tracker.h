@@ -13,6 +13,10 @@
  * A reading that is NaN, infinite, outside the model's range or an error code is missing, and the
  * estimate coasts. Nothing here allocates, calls a library or keeps state outside the tracker.
  * "Units" are those of the readings, and "time" is in the unit of dt.
+ *
+ * For an interrupt handler that must run from RAM, compile cluttergen_tracker.c with
+ * -DCLUTTERGEN_TRACKER_SECTION=.iram.text on an ESP8266, or -DCLUTTERGEN_TRACKER_SECTION=.iram1 on an Xtensa ESP32.
+ * A RISC-V ESP32 needs a linker fragment instead: see cluttergen's docs/integration.md.
  */
 #ifndef CLUTTERGEN_TRACKER_CLUTTERGEN_H
 #define CLUTTERGEN_TRACKER_CLUTTERGEN_H

@@ -17,7 +17,19 @@ typedef cluttergen_window_real real;
 #define NOINLINE static inline
 #endif
 
-const cluttergen_window_model cluttergen_window_default_model = {
+/* CLUTTERGEN_WINDOW_SECTION moves the code: see the header. Each definition gets a section of its own, so
+ * the linker can still drop it. Constants go with ordinary data, as IRAM allows only word access. */
+#ifdef CLUTTERGEN_WINDOW_SECTION
+#define QUOTED(text) #text
+#define SECTION(prefix, line) __attribute__((section(QUOTED(prefix) "." QUOTED(line))))
+#define PLACED SECTION(CLUTTERGEN_WINDOW_SECTION, __LINE__)
+#define PLACED_DATA SECTION(.data.constant, __LINE__)
+#else
+#define PLACED
+#define PLACED_DATA
+#endif
+
+PLACED_DATA const cluttergen_window_model cluttergen_window_default_model = {
     .noise_sd = 1.0f,
     .weight = 0.2f,
     .low = 0.0f,
@@ -51,7 +63,7 @@ typedef union {
 
 /* An integer that rises with *x, wrapping at 0, with NaNs beyond the infinities. Untrusted numbers
  * are compared only through it, because -ffast-math deletes floating-point tests for NaN. */
-NOINLINE real_bits key_of(const real *x)
+PLACED NOINLINE real_bits key_of(const real *x)
 {
     real_view view;
     view.value = *x;
@@ -59,14 +71,14 @@ NOINLINE real_bits key_of(const real *x)
 }
 
 /* Whether *x is from low to high, where low <= high. False for NaN. */
-static inline bool within(const real *x, real low, real high)
+PLACED static inline bool within(const real *x, real low, real high)
 {
     return (key_of(x) - key_of(&low)) <= (key_of(&high) - key_of(&low));
 }
 
 /* 1 / sqrt(x) for x from 4 REAL_MIN to REAL_MAX / 8 (beyond, a flush to zero could spoil it).
  * Relative error: under 5e-6 (float32) or 5e-16 (float64). */
-static inline real real_rsqrt(real x)
+PLACED static inline real real_rsqrt(real x)
 {
     const real half = 0.5f * x;
     real_view y;
@@ -82,13 +94,13 @@ static inline real real_rsqrt(real x)
 #define ROOT_HALF_BITS 0x3F3504F3U /* those of sqrt(1/2) */
 
 /* ln((1 + s) / (1 - s)) / s for z = s^2 up to 0.0295. */
-static real log_series(real z)
+PLACED static real log_series(real z)
 {
     return 2.00000024f + (z * (0.666522667f + (z * 0.412949092f)));
 }
 
 /* ln(x) for normal x > 0. Error: under 3e-7 (float32) or 1e-15 (float64) of max(1, |ln x|). */
-static real real_log(real x)
+PLACED static real real_log(real x)
 {
     real_view m;
     real_bits k;
@@ -141,13 +153,13 @@ typedef int64_t lane_total;
 #define total_add(total, a) ((total) + (a))
 #define total_mul_add(total, a, b) ((total) + lane_mul((a), (b)))
 
-static inline uint32_t exponent_of(uint32_t bits)
+PLACED static inline uint32_t exponent_of(uint32_t bits)
 {
     return (bits >> 23U) & 0xFFU;
 }
 
 /* x as a lane, held to +-128: the 24 bits of its significand, shifted by its exponent. */
-static lane to_fixed(real x)
+PLACED static lane to_fixed(real x)
 {
     real_view view;
     uint32_t exponent;
@@ -164,7 +176,7 @@ static lane to_fixed(real x)
 
 /* The product of two reals, for a third of the cost of a software multiplication. Beyond 128 in
  * size, it may come out as 255. */
-static lane lane_product(real a, real b)
+PLACED static lane lane_product(real a, real b)
 {
     real_view left, right;
     left.value = a;
@@ -183,14 +195,14 @@ static lane lane_product(real a, real b)
 }
 
 /* So that its square still fits. */
-static inline lane within_22(lane a)
+PLACED static inline lane within_22(lane a)
 {
     const lane held = lane_min(a, lane_const(22.0f));
     return lane_max(held, lane_const(-22.0f));
 }
 
 /* a / 2^bits, by lowering the exponent. */
-static real scaled_down(int32_t a, uint32_t bits)
+PLACED static real scaled_down(int32_t a, uint32_t bits)
 {
     real_view view;
     view.value = (real)a;
@@ -199,14 +211,14 @@ static real scaled_down(int32_t a, uint32_t bits)
 }
 
 /* Narrows before converting, as some libraries convert 64-bit integers by way of binary64. */
-static real total_value(lane_total total)
+PLACED static real total_value(lane_total total)
 {
     const bool fits = (total > -INT32_MAX) && (total < INT32_MAX);
     return fits ? lane_first((lane)total) : scaled_down((lane)(total >> 13U), 9U);
 }
 
 /* From 16-bit halves, since a Cortex-M0 has no 64-bit product. Low by up to three steps. */
-static inline lane lane_mul(lane a, lane b)
+PLACED static inline lane lane_mul(lane a, lane b)
 {
     const int32_t a_high = a >> 16U, a_low = a & 0xFFFFL;
     const int32_t b_high = b >> 16U, b_low = b & 0xFFFFL;
@@ -216,7 +228,7 @@ static inline lane lane_mul(lane a, lane b)
 }
 
 /* e^-x for x from 0 to 350. */
-static lane decay_series(lane x)
+PLACED static lane decay_series(lane x)
 {
     /* e^-x = 2^-y = 2^-k 2^f, where k is the whole part of y. */
     const lane y = lane_mul(x, lane_const(1.44269504f));
@@ -231,7 +243,7 @@ static lane decay_series(lane x)
 }
 
 /* e^-x for x up to 350. Error: under 2e-6. Below 0 it is at least 1. */
-static inline lane lane_decay(lane x)
+PLACED static inline lane lane_decay(lane x)
 {
     return (x > lane_const(0.001f)) ? decay_series(x) : (lane_const(1.0f) - x);
 }
@@ -241,7 +253,7 @@ static inline lane lane_decay(lane x)
 #define lane_clutter(t) (((t) < 0) ? lane_decay(-(t)) : lane_const(1.0f))
 
 /* 1 / sqrt(a) for a >= 1. Error: under 2e-6. */
-static lane lane_rsqrt(lane a)
+PLACED static lane lane_rsqrt(lane a)
 {
     /* Bring a below 4 by powers of 4; then a cubic and two Newton steps. */
     lane m = a, y;
@@ -257,7 +269,7 @@ static lane lane_rsqrt(lane a)
     return y >> halvings;
 }
 
-static inline lane lane_reciprocal(lane a)
+PLACED static inline lane lane_reciprocal(lane a)
 {
     const lane root = lane_rsqrt(a);
     return lane_mul(root, root);
@@ -291,14 +303,14 @@ typedef __m256 lane;
 #define lane_ldexp(p, k) _mm256_castsi256_ps( \
     _mm256_add_epi32(_mm256_castps_si256(p), _mm256_slli_epi32(_mm256_cvtps_epi32(k), 23)))
 
-static inline real lane_sum(lane a)
+PLACED static inline real lane_sum(lane a)
 {
     __m128 h = _mm_add_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps(a, 1));
     h = _mm_add_ps(h, _mm_movehl_ps(h, h));
     return _mm_cvtss_f32(_mm_add_ss(h, _mm_movehdup_ps(h)));
 }
 
-static inline real lane_greatest(lane a)
+PLACED static inline real lane_greatest(lane a)
 {
     __m128 h = _mm_max_ps(_mm256_castps256_ps128(a), _mm256_extractf128_ps(a, 1));
     h = _mm_max_ps(h, _mm_movehl_ps(h, h));
@@ -361,7 +373,7 @@ typedef float32x4_t lane;
 #define lane_ldexp(p, k) vreinterpretq_f32_s32( \
     vaddq_s32(vreinterpretq_s32_f32(p), vshlq_n_s32(vcvtq_s32_f32(k), 23)))
 
-static inline real lane_sum(lane a)
+PLACED static inline real lane_sum(lane a)
 {
     return (vgetq_lane_f32(a, 0) + vgetq_lane_f32(a, 1)) +
            (vgetq_lane_f32(a, 2) + vgetq_lane_f32(a, 3));
@@ -369,7 +381,7 @@ static inline real lane_sum(lane a)
 
 /* Helium cannot divide or take roots. Both start from a guess made of the bits, and each Newton
  * step doubles the good digits. */
-static inline lane lane_reciprocal(lane a)
+PLACED static inline lane lane_reciprocal(lane a)
 {
     lane y = vreinterpretq_f32_u32(vsubq_u32(vdupq_n_u32(0x7EF311C7U), vreinterpretq_u32_f32(a)));
     y = lane_mul(y, lane_mul_sub(a, y, lane_splat(2.0f)));
@@ -377,7 +389,7 @@ static inline lane lane_reciprocal(lane a)
     return lane_mul_add(y, lane_mul_sub(a, y, lane_splat(1.0f)), y);
 }
 
-static inline lane lane_rsqrt(lane a)
+PLACED static inline lane lane_rsqrt(lane a)
 {
     const lane half = lane_mul(a, lane_splat(0.5f));
     lane y = vreinterpretq_f32_u32(
@@ -454,7 +466,7 @@ typedef lane lane_total;
     lane_sub(lane_load(x), lane_splat(anchor)), lane_splat(scale), lane_splat(-(shift)))
 
 /* 2^f for |f| <= 1/2. */
-static inline lane exp2_series(lane f)
+PLACED static inline lane exp2_series(lane f)
 {
     lane p = lane_mul_add(f, lane_const(0.00965671029f), lane_const(0.0558382829f));
     p = lane_mul_add(f, p, lane_const(0.240225301f));
@@ -466,7 +478,7 @@ static inline lane exp2_series(lane f)
 
 /* 2^y for |y| <= 120, as 2^k 2^(y - k), where k is the whole number nearest y. As e^x, with
  * y = x LOG2_E, its relative error is under 2e-5 (float32) or 3e-14 (float64). */
-static inline lane lane_exp2(lane y)
+PLACED static inline lane lane_exp2(lane y)
 {
 #if LANES > 1U
     const lane k = lane_round(y);
@@ -482,7 +494,7 @@ static inline lane lane_exp2(lane y)
 }
 
 /* e^-x for x >= 0, but no less than e^-80. Below 0 it is finite, and at least 1. */
-NOINLINE lane lane_decay(lane x)
+PLACED NOINLINE lane lane_decay(lane x)
 {
 #if LANES > 1U
     const lane held = lane_max(lane_min(x, lane_const(80.0f)), lane_const(0.0f));
@@ -549,7 +561,7 @@ typedef struct {
 } window;
 
 /* ln(1 + e^t) within 0.03, which is close enough for scores. */
-NOINLINE real softplus(real t)
+PLACED NOINLINE real softplus(real t)
 {
     real result = real_max(t, 0.0f);
     const real bump = 0.88499707f - (((t > 0.0f) ? t : -t) * 0.19666602f);
@@ -560,14 +572,14 @@ NOINLINE real softplus(real t)
 }
 
 /* The largest magnitude of any number in a valid model, and so of any reading. */
-static inline real limit_of(const cluttergen_window_model *model)
+PLACED static inline real limit_of(const cluttergen_window_model *model)
 {
     const real limit = model->noise_sd * 1.0e+15f;
     return real_min(limit, 1.0e+16f);
 }
 
 /* Whether the model is valid. If so, fills in *s. */
-static bool prepare(const cluttergen_window_model *model, setup *s)
+PLACED static bool prepare(const cluttergen_window_model *model, setup *s)
 {
     bool valid = (model != NULL) && within(&model->noise_sd, 1.0e-15f, 1.0e+12f);
     if (valid) {
@@ -606,12 +618,12 @@ static bool prepare(const cluttergen_window_model *model, setup *s)
     return valid;
 }
 
-NOINLINE bool is_reading(const cluttergen_window_model *model, const real *x)
+PLACED NOINLINE bool is_reading(const cluttergen_window_model *model, const real *x)
 {
     return within(x, model->low, model->high);
 }
 
-static inline void gather(const setup *s, const real *readings, window *w)
+PLACED static inline void gather(const setup *s, const real *readings, window *w)
 {
     const cluttergen_window_model *model = s->model;
     size_t count = 0U;
@@ -631,7 +643,7 @@ static inline void gather(const setup *s, const real *readings, window *w)
 }
 
 /* How far x is above mu_q, in noise sd. */
-NOINLINE real residual(const setup *s, const gaussian *q, real x)
+PLACED NOINLINE real residual(const setup *s, const gaussian *q, real x)
 {
     return ((x - q->anchor) * s->to_sd) - q->offset;
 }
@@ -658,7 +670,7 @@ NOINLINE real residual(const setup *s, const gaussian *q, real x)
 #define prior_slope(s, q) ((s)->prior_precision * to_prior((s), (q)))
 
 /* Moves the anchor to mu_q, and keeps what rounding leaves over as the offset. */
-static inline void recentre(const setup *s, gaussian *q)
+PLACED static inline void recentre(const setup *s, gaussian *q)
 {
     /* Volatile, or -ffast-math would assume that nothing was left over, or round it twice. */
     const volatile real rounded = mean_of(s, q);
@@ -677,8 +689,8 @@ typedef struct {
     real slope; /* of the summed gain at v: the sum of their residuals */
 } support;
 
-static inline void find_support(const setup *s, const window *w, size_t first, size_t end,
-                                const gaussian *v, support *found)
+PLACED static inline void find_support(const setup *s, const window *w, size_t first, size_t end,
+                                       const gaussian *v, support *found)
 {
     const lane height = lane_splat(s->height);
     lane_total count = TOTAL_ZERO;
@@ -698,7 +710,7 @@ static inline void find_support(const setup *s, const window *w, size_t first, s
 }
 
 /* pi_i, from ln(clutter density / signal density). With one lane, that must be under CUT. */
-static inline lane signal_share(lane log_ratio)
+PLACED static inline lane signal_share(lane log_ratio)
 {
     const lane signal = lane_signal(log_ratio);
     return lane_mul(signal, lane_reciprocal(lane_add(signal, lane_clutter(log_ratio))));
@@ -707,7 +719,7 @@ static inline lane signal_share(lane log_ratio)
 #ifdef FIRST_ORDER
 /* clutter density / signal density at a squared residual y, up to s->first_order_limit. The cubic
  * stands for e^(y / 2), but for a factor, and leaves an error under 5e-5. */
-static inline lane small_clutter(const setup *s, lane y)
+PLACED static inline lane small_clutter(const setup *s, lane y)
 {
     const lane linear = lane_add(y, lane_const(1.611977f));
     const lane square = lane_mul_add(y, linear, lane_const(11.74221f));
@@ -716,8 +728,8 @@ static inline lane small_clutter(const setup *s, lane y)
 #endif
 
 /* The log joint's first derivative, and minus its second, at mu_q. */
-static inline void differentiate(const setup *s, const window *w, const gaussian *q, real *slope,
-                                 real *curvature)
+PLACED static inline void differentiate(const setup *s, const window *w, const gaussian *q, real *slope,
+                                        real *curvature)
 {
     const lane one = lane_const(1.0f);
     const lane log_odds = lane_splat(s->log_odds);
@@ -748,7 +760,7 @@ static inline void differentiate(const setup *s, const window *w, const gaussian
 }
 
 /* About the log likelihood at mu_q, less that of clutter alone, if the noise had this variance. */
-static real likelihood_score(const setup *s, const window *w, const gaussian *q, real variance)
+PLACED static real likelihood_score(const setup *s, const window *w, const gaussian *q, real variance)
 {
     const real half_precision = 0.5f / variance;
     const real lower_peak = 0.5f * real_log(variance);
@@ -762,7 +774,7 @@ static real likelihood_score(const setup *s, const window *w, const gaussian *q,
 
 /* For a reading at e from the value: its log likelihood, less the log of the signal's peak density.
  * Writes its probability of being signal. */
-static real weigh_reading(real e, real log_odds, real *pi)
+PLACED static real weigh_reading(real e, real log_odds, real *pi)
 {
     const real z = 0.5f * e * e;
     const real log_ratio = z - log_odds;
@@ -782,7 +794,7 @@ static real weigh_reading(real e, real log_odds, real *pi)
 
 #if (LANES == 1U) || defined(SHORTCUT)
 /* Numbers that are not negative sort as their bits do, and those are cheaper to compare. */
-static inline real_bits bits_of(real x)
+PLACED static inline real_bits bits_of(real x)
 {
     real_view view;
     view.value = x;
@@ -794,7 +806,7 @@ static inline real_bits bits_of(real x)
 
 #if LANES > 1U
 /* score_readings(), described below, with a candidate in each lane. */
-NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
+PLACED NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
 {
     const real unit = 2.0f * s->model->noise_sd * s->model->noise_sd;
     const lane to_score = lane_splat(1.0f / unit);
@@ -831,7 +843,7 @@ NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
 #else
 /* Scores every reading by the gains of all readings and by the prior. Puts q at the best one; of
  * equals, the highest. */
-NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
+PLACED NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
 {
 #ifdef INTEGER_LANES
     const real scale = 0.70710678f * s->to_sd;
@@ -882,7 +894,7 @@ NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
 
 /* Moves q to the posterior that would hold if the supporters of mu_q were the only signal. This
  * takes the place of the paper's plain mean and annealing. */
-static inline void start_from(const setup *s, const support *found, gaussian *q)
+PLACED static inline void start_from(const setup *s, const support *found, gaussian *q)
 {
     const real variance = 1.0f / (found->count + s->prior_precision);
     q->offset += variance * (found->slope + prior_slope(s, q));
@@ -898,7 +910,7 @@ static inline void start_from(const setup *s, const support *found, gaussian *q)
 #define BORDER (RIVAL_DISTANCE - MAX_DRIFT)
 #define DECISIVE 5.8f /* a lead in score that all rivals together cannot make up */
 
-static inline real real_of(real_bits bits)
+PLACED static inline real real_of(real_bits bits)
 {
     real_view view;
     view.bits = bits;
@@ -919,7 +931,7 @@ typedef struct {
 } layout;
 
 #if LANES > 1U
-static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
+PLACED static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
 {
     const lane zero = lane_const(0.0f);
     const lane one = lane_const(1.0f);
@@ -962,7 +974,7 @@ static inline void lay_out(const setup *s, const window *w, real anchor, real ra
     out->count_far = w->count - (size_t)(int32_t)lane_sum(nearby);
 }
 #else
-static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
+PLACED static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
 {
     const real too_far = radius + (WIDEST * s->model->noise_sd);
     real_bits highest = 0U;
@@ -1012,7 +1024,7 @@ static inline void lay_out(const setup *s, const window *w, real anchor, real ra
 
 /* Whether some reading is central to a group that reaches `extent` from its mean, and so near that
  * every member gives it a gain of over 1, with a margin for the prior. */
-static inline bool has_central_reading(const setup *s, const window *w, real extent)
+PLACED static inline bool has_central_reading(const setup *s, const window *w, real extent)
 {
     const real mean = w->centre.offset * s->model->noise_sd;
     const real_bits central = bits_of(CENTRAL * s->model->noise_sd);
@@ -1029,7 +1041,7 @@ static inline bool has_central_reading(const setup *s, const window *w, real ext
 
 /* Whether the readings about the anchor are a decisive group. If so, gives the support of the best
  * reading, without knowing which it is. docs/method.md has the proof. */
-NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support *found)
+PLACED NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support *found)
 {
     const real reach = (2.0f + (0.25f * s->height)) * s->model->noise_sd; /* no gain goes further */
     layout at;
@@ -1070,7 +1082,7 @@ NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support 
 }
 
 /* Two readings in a row that agree are probably signal. Tries the group about the last two. */
-static inline bool take_shortcut(const setup *s, window *w, gaussian *q, support *found)
+PLACED static inline bool take_shortcut(const setup *s, window *w, gaussian *q, support *found)
 {
     const real_bits agreement = bits_of(4.0f * s->model->noise_sd);
     size_t i = w->count - 1U;
@@ -1084,7 +1096,7 @@ static inline bool take_shortcut(const setup *s, window *w, gaussian *q, support
 }
 #endif
 
-static inline void start(const setup *s, window *w, gaussian *q)
+PLACED static inline void start(const setup *s, window *w, gaussian *q)
 {
     support found;
 #ifdef SHORTCUT
@@ -1152,7 +1164,7 @@ typedef struct {
 
 /* The terms of a block, from each ln(C / S). Each stage is a long chain of dependent operations, so
  * it is done for the whole block before the next, and the processor overlaps the chains. */
-static inline void find_terms(const widths *v, const lane *log_ratio, terms *t)
+PLACED static inline void find_terms(const widths *v, const lane *log_ratio, terms *t)
 {
     factor f[BLOCK];
     UNROLL for (size_t j = 0U; j < BLOCK; j++) {
@@ -1184,7 +1196,7 @@ static inline void find_terms(const widths *v, const lane *log_ratio, terms *t)
 
 #ifdef FIRST_ORDER
 /* The same for a reading that is all but surely signal, to first order in C / S. */
-static inline void find_first_order_terms(const setup *s, const widths *v, terms *t)
+PLACED static inline void find_first_order_terms(const setup *s, const widths *v, terms *t)
 {
     const lane ratio = small_clutter(s, t->guu);
     const lane h = lane_mul_add(v->half_r, t->guu, lane_const(0.5f)); /* (1 + r g u^2) / 2 */
@@ -1196,8 +1208,8 @@ static inline void find_first_order_terms(const setup *s, const widths *v, terms
 #endif
 
 /* Step 3a, with k = 1 / (g + v_q). */
-static inline void expect(const setup *s, const window *w, const gaussian *q, real k,
-                          sums *out)
+PLACED static inline void expect(const setup *s, const window *w, const gaussian *q, real k,
+                                 sums *out)
 {
     const lane r = lane_splat(q->variance);
     const lane own = lane_splat(k);
@@ -1256,20 +1268,20 @@ static inline void expect(const setup *s, const window *w, const gaussian *q, re
     out->duu = total_value(sum_duu);
 }
 
-static inline real squared_change(real move, real v_old, real v_new)
+PLACED static inline real squared_change(real move, real v_old, real v_new)
 {
     const real precision = 1.0f / v_new;
     const real growth = 0.5f * (v_new - v_old) * precision;
     return (move * move * precision) + (growth * growth);
 }
 
-static inline void begin(progress *p)
+PLACED static inline void begin(progress *p)
 {
     p->iterations = 0U;
 }
 
 /* Step 3, once. Returns whether to go on. */
-NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
+PLACED NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
 {
     const real v = q->variance;
     const real widening = 1.0f + v;
@@ -1308,12 +1320,12 @@ NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
  * positions and weights; an AVR would keep a table of them in RAM. */
 #define LAST_NODE 2
 
-static inline real node_position(real node)
+PLACED static inline real node_position(real node)
 {
     return node * (1.33134f + (0.024286276f * (node * node)));
 }
 
-static inline real node_weight(real node)
+PLACED static inline real node_weight(real node)
 {
     const real square = node * node;
     return 0.53333336f + (square * (-0.37150356f + (square * 0.060246143f)));
@@ -1321,7 +1333,7 @@ static inline real node_weight(real node)
 
 /* One damped Newton step on the exact ELBO, in mu_q and its sd together.
  * Returns the square of its size, in sd. */
-NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
+PLACED NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
 {
     const real sd = q->variance * real_rsqrt(q->variance);
     const real centre = q->offset;
@@ -1370,7 +1382,7 @@ NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
 
 /* Algorithm 1 stops short of the best Gaussian: by the error in its gradient, which grows with v_q,
  * and by the steps that it did not take. Both errors scale with the D_i term. */
-static void refine(const setup *s, const window *w, const progress *p, gaussian *q)
+PLACED static void refine(const setup *s, const window *w, const progress *p, gaussian *q)
 {
     const real error_squared = p->d_term * p->d_term * ((q->variance * q->variance) + p->change);
     bool more = !s->stops_early || (error_squared > (NEGLIGIBLE * NEGLIGIBLE));
@@ -1385,7 +1397,7 @@ static void refine(const setup *s, const window *w, const progress *p, gaussian 
 /* The log evidence that q needs to count as signal. It must have odds of 19 against all readings
  * being clutter by chance. It must also have odds of 1 to 33 against a failed sensor that gives
  * clutter only, whose likelihood is higher by a factor of 1 / w^n. */
-static inline real evidence_needed(const setup *s, const window *w)
+PLACED static inline real evidence_needed(const setup *s, const window *w)
 {
     const real log_weight = real_max(s->log_weight, -13.815511f);
     const real against_failed = -3.5f - ((real)w->count * log_weight);
@@ -1393,12 +1405,12 @@ static inline real evidence_needed(const setup *s, const window *w)
 }
 
 /* The score that has that evidence, for a mode as wide as q. */
-static inline real score_needed(const setup *s, const gaussian *q, real evidence)
+PLACED static inline real score_needed(const setup *s, const gaussian *q, real evidence)
 {
     return evidence - (0.5f * real_log(q->variance * s->prior_precision));
 }
 
-static real prior_score(const setup *s, const gaussian *q)
+PLACED static real prior_score(const setup *s, const gaussian *q)
 {
     const real e = to_prior(s, q);
     return -0.5f * s->prior_precision * e * e;
@@ -1406,8 +1418,8 @@ static real prior_score(const setup *s, const gaussian *q)
 
 /* The odds of all rivals together against the best candidate, which may be one of them. A rival
  * with a score of `tie` has odds of 1. */
-static inline real rival_odds(const setup *s, const window *w, const gaussian *q,
-                              const real *scores, real tie)
+PLACED static inline real rival_odds(const setup *s, const window *w, const gaussian *q,
+                                     const real *scores, real tie)
 {
     const lane border = lane_const(RIVAL_DISTANCE * RIVAL_DISTANCE);
     const lane zero = lane_const(0.0f);
@@ -1438,7 +1450,7 @@ static inline real rival_odds(const setup *s, const window *w, const gaussian *q
 
 /* Two groups of equal size differ in score by chance, as one scatters less, so a reading that is
  * a rival gets a head start. */
-static inline bool is_ambiguous(const setup *s, const window *w, const gaussian *q, real inliers)
+PLACED static inline bool is_ambiguous(const setup *s, const window *w, const gaussian *q, real inliers)
 {
     const real head_start = HEAD_START * w->best_score;
     const real odds = rival_odds(s, w, q, w->score, w->best_score - real_min(head_start, inliers));
@@ -1446,7 +1458,7 @@ static inline bool is_ambiguous(const setup *s, const window *w, const gaussian 
 }
 
 /* Whether over 55% of the readings within WIDEST of mu_q are within CLOSE of it. */
-static inline bool most_are_close(const setup *s, const window *w, const gaussian *q)
+PLACED static inline bool most_are_close(const setup *s, const window *w, const gaussian *q)
 {
     const lane close = lane_const(0.0625f * CLOSE * CLOSE);
     const lane nearby = lane_const(0.0625f * WIDEST * WIDEST);
@@ -1462,7 +1474,7 @@ static inline bool most_are_close(const setup *s, const window *w, const gaussia
 
 /* Whether noise that is 4, 16 or 64 times wider explains the window better. Over a wide range it
  * does so as soon as a few outliers are near, so a close majority rules this out. */
-static inline bool misfits(const setup *s, const window *w, const gaussian *q)
+PLACED static inline bool misfits(const setup *s, const window *w, const gaussian *q)
 {
     bool found = false;
     if (!most_are_close(s, w, q)) {
@@ -1477,8 +1489,8 @@ static inline bool misfits(const setup *s, const window *w, const gaussian *q)
 }
 
 /* Weighs q against clutter alone, then against its rivals, then against wider noise. */
-static inline cluttergen_window_status judge_by_scores(const setup *s, const window *w, const gaussian *q,
-                                                       real inliers)
+PLACED static inline cluttergen_window_status judge_by_scores(const setup *s, const window *w, const gaussian *q,
+                                                              real inliers)
 {
     const real needed = score_needed(s, q, evidence_needed(s, w));
     cluttergen_window_status status;
@@ -1498,7 +1510,7 @@ static inline cluttergen_window_status judge_by_scores(const setup *s, const win
 #define MAX_NARROWING 38.0f /* the most that score_needed() adds, under any prior */
 
 /* Whether the shortcut's proof still holds, and q is signal that fits. Then it is OK. */
-static inline bool is_proven(const setup *s, const window *w, const gaussian *q)
+PLACED static inline bool is_proven(const setup *s, const window *w, const gaussian *q)
 {
     const real drift = residual(s, q, w->centre.anchor) + w->centre.offset;
     const real evidence = evidence_needed(s, w);
@@ -1509,7 +1521,7 @@ static inline bool is_proven(const setup *s, const window *w, const gaussian *q)
 }
 
 #endif
-NOINLINE cluttergen_window_status judge(const setup *s, window *w, const gaussian *q, real inliers)
+PLACED NOINLINE cluttergen_window_status judge(const setup *s, window *w, const gaussian *q, real inliers)
 {
 #ifdef SHORTCUT
     const bool proven = w->is_decisive && is_proven(s, w, q);
@@ -1525,7 +1537,7 @@ NOINLINE cluttergen_window_status judge(const setup *s, window *w, const gaussia
 
 /* ---- Estimates ------------------------------------------------------------------------------- */
 
-static void give_prior(const cluttergen_window_model *model, cluttergen_window_status status, cluttergen_window_result *result)
+PLACED static void give_prior(const cluttergen_window_model *model, cluttergen_window_status status, cluttergen_window_result *result)
 {
     result->mean = model->prior_mean;
     result->variance = model->prior_sd * model->prior_sd;
@@ -1534,8 +1546,8 @@ static void give_prior(const cluttergen_window_model *model, cluttergen_window_s
     result->status = status;
 }
 
-static inline void finish(const setup *s, window *w, const progress *p, gaussian *q,
-                          cluttergen_window_result *result)
+PLACED static inline void finish(const setup *s, window *w, const progress *p, gaussian *q,
+                                 cluttergen_window_result *result)
 {
     const real noise_sd = s->model->noise_sd;
     refine(s, w, p, q);
@@ -1553,9 +1565,9 @@ static inline void finish(const setup *s, window *w, const progress *p, gaussian
 #endif
 
 FLATTEN
-cluttergen_window_status cluttergen_window_estimate(const cluttergen_window_model *model,
-                                                    const cluttergen_window_real *readings,
-                                                    cluttergen_window_result *result)
+PLACED cluttergen_window_status cluttergen_window_estimate(const cluttergen_window_model *model,
+                                                           const cluttergen_window_real *readings,
+                                                           cluttergen_window_result *result)
 {
     cluttergen_window_status status = CLUTTERGEN_WINDOW_BAD_ARGUMENT;
     setup s;
@@ -1590,7 +1602,7 @@ cluttergen_window_status cluttergen_window_estimate(const cluttergen_window_mode
 
 /* Takes GROUP windows through each stage in turn, so that the processor can overlap them. */
 FLATTEN
-static void estimate_group(const setup *s, const real *windows, cluttergen_window_result *results)
+PLACED static void estimate_group(const setup *s, const real *windows, cluttergen_window_result *results)
 {
     window w[GROUP];
     gaussian q[GROUP];
@@ -1628,10 +1640,10 @@ static void estimate_group(const setup *s, const real *windows, cluttergen_windo
 }
 #endif
 
-cluttergen_window_status cluttergen_window_estimate_batch(const cluttergen_window_model *model,
-                                                          const cluttergen_window_real *windows,
-                                                          size_t count,
-                                                          cluttergen_window_result *results)
+PLACED cluttergen_window_status cluttergen_window_estimate_batch(const cluttergen_window_model *model,
+                                                                 const cluttergen_window_real *windows,
+                                                                 size_t count,
+                                                                 cluttergen_window_result *results)
 {
     cluttergen_window_status status = CLUTTERGEN_WINDOW_BAD_ARGUMENT;
     setup s;
@@ -1661,7 +1673,7 @@ cluttergen_window_status cluttergen_window_estimate_batch(const cluttergen_windo
 
 /* Averages over q for a reading x: returns its probability of being signal, and adds its log
  * likelihood, measured from the signal's peak density, to *total. */
-static real explain_reading(const setup *s, real x, real log_odds, real mean, real sd, real *total)
+PLACED static real explain_reading(const setup *s, real x, real log_odds, real mean, real sd, real *total)
 {
     real signal = 0.0f;
     real likelihood = 0.0f;
@@ -1676,11 +1688,11 @@ static real explain_reading(const setup *s, real x, real log_odds, real mean, re
     return real_min(signal, 1.0f);
 }
 
-cluttergen_window_status cluttergen_window_explain(const cluttergen_window_model *model,
-                                                   const cluttergen_window_real *readings,
-                                                   const cluttergen_window_result *result,
-                                                   cluttergen_window_real *signal,
-                                                   cluttergen_window_real *elbo)
+PLACED cluttergen_window_status cluttergen_window_explain(const cluttergen_window_model *model,
+                                                          const cluttergen_window_real *readings,
+                                                          const cluttergen_window_result *result,
+                                                          cluttergen_window_real *signal,
+                                                          cluttergen_window_real *elbo)
 {
     cluttergen_window_status status = CLUTTERGEN_WINDOW_BAD_ARGUMENT;
     setup s;
@@ -1720,8 +1732,8 @@ cluttergen_window_status cluttergen_window_explain(const cluttergen_window_model
 
 /* ---- Streams --------------------------------------------------------------------------------- */
 
-void cluttergen_window_stream_init(cluttergen_window_stream *stream,
-                                   const cluttergen_window_model *model)
+PLACED void cluttergen_window_stream_init(cluttergen_window_stream *stream,
+                                          const cluttergen_window_model *model)
 {
     if (stream != NULL) {
         stream->model = model;
@@ -1729,13 +1741,13 @@ void cluttergen_window_stream_init(cluttergen_window_stream *stream,
     }
 }
 
-static bool is_stuck(const cluttergen_window_stream *stream)
+PLACED static bool is_stuck(const cluttergen_window_stream *stream)
 {
     return (stream->model->stuck_after > 0U) && (stream->repeats >= stream->model->stuck_after);
 }
 
 /* When a stuck sensor moves again, the window is full of its frozen value, so it is emptied. */
-static void count_repeats(cluttergen_window_stream *stream, const real *reading)
+PLACED static void count_repeats(cluttergen_window_stream *stream, const real *reading)
 {
     if (key_of(reading) != key_of(&stream->last)) {
         if (is_stuck(stream)) {
@@ -1749,8 +1761,8 @@ static void count_repeats(cluttergen_window_stream *stream, const real *reading)
     }
 }
 
-void cluttergen_window_stream_push(cluttergen_window_stream *stream,
-                                   cluttergen_window_real reading)
+PLACED void cluttergen_window_stream_push(cluttergen_window_stream *stream,
+                                          cluttergen_window_real reading)
 {
     if (stream != NULL) {
         if ((stream->model != NULL) && is_reading(stream->model, &reading)) {
@@ -1762,13 +1774,13 @@ void cluttergen_window_stream_push(cluttergen_window_stream *stream,
     }
 }
 
-void cluttergen_window_stream_push_count(cluttergen_window_stream *stream, int32_t count)
+PLACED void cluttergen_window_stream_push_count(cluttergen_window_stream *stream, int32_t count)
 {
     cluttergen_window_stream_push(stream, (real)count);
 }
 
-cluttergen_window_status cluttergen_window_stream_estimate(const cluttergen_window_stream *stream,
-                                                           cluttergen_window_result *result)
+PLACED cluttergen_window_status cluttergen_window_stream_estimate(const cluttergen_window_stream *stream,
+                                                                  cluttergen_window_result *result)
 {
     cluttergen_window_status status;
     if (stream != NULL) {
@@ -1783,7 +1795,7 @@ cluttergen_window_status cluttergen_window_stream_estimate(const cluttergen_wind
     return status;
 }
 
-void cluttergen_window_stream_reset(cluttergen_window_stream *stream)
+PLACED void cluttergen_window_stream_reset(cluttergen_window_stream *stream)
 {
     if (stream != NULL) {
         for (size_t i = 0U; i < WINDOW_SIZE; i++) {
@@ -1809,7 +1821,7 @@ void cluttergen_window_stream_resume(cluttergen_window_stream *stream,
 
 /* ---- Names ----------------------------------------------------------------------------------- */
 
-const char *cluttergen_window_status_name(cluttergen_window_status status)
+PLACED const char *cluttergen_window_status_name(cluttergen_window_status status)
 {
     const char *text;
     switch (status) {
@@ -1844,7 +1856,7 @@ const char *cluttergen_window_status_name(cluttergen_window_status status)
     return text;
 }
 
-const char *cluttergen_window_lanes(void)
+PLACED const char *cluttergen_window_lanes(void)
 {
     return LANES_NAME;
 }
