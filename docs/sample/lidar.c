@@ -1309,7 +1309,7 @@ PLACED void lidar_stream_reset(lidar_stream *stream)
     }
 }
 
-void lidar_stream_resume(lidar_stream *stream, const lidar_model *model)
+PLACED void lidar_stream_resume(lidar_stream *stream, const lidar_model *model)
 {
     if (stream != NULL) {
         stream->model = model;

@@ -1807,8 +1807,8 @@ PLACED void cluttergen_window_stream_reset(cluttergen_window_stream *stream)
     }
 }
 
-void cluttergen_window_stream_resume(cluttergen_window_stream *stream,
-                                     const cluttergen_window_model *model)
+PLACED void cluttergen_window_stream_resume(cluttergen_window_stream *stream,
+                                            const cluttergen_window_model *model)
 {
     if (stream != NULL) {
         stream->model = model;
