@@ -21,7 +21,7 @@ using Status = cluttergen_tracker_status;
 class OutlierFilter : public sensor::Filter, public Component {
  public:
   /// Without this, the timeout grows to suit a slow sensor.
-  void set_timeout(uint32_t ms) {
+  void set_fixed_timeout(uint32_t ms) {
     this->timeout_ms_ = ms;
     this->timeout_is_fixed_ = true;
   }

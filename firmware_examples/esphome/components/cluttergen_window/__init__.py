@@ -74,7 +74,7 @@ async def filter_to_code(config, filter_id):
     for name, value in model.fields(config).items():
         cg.add(cg.RawExpression(f"{var}->model.{name} = {value!r}"))
     if "timeout" in config:
-        cg.add(var.set_timeout(config["timeout"]))
+        cg.add(var.set_fixed_timeout(config["timeout"]))
     if "error_codes" in config:
         codes = (cg.RawExpression(f"float({code!r})") for code in config["error_codes"])
         cg.add(var.set_error_codes(cg.ArrayInitializer(*codes)))

@@ -23,7 +23,7 @@ class OutlierFilter : public sensor::Filter, public Component {
   explicit OutlierFilter(size_t window_size) : window_size_(window_size) {}
 
   /// Without this, the timeout grows to suit a slow sensor.
-  void set_timeout(uint32_t ms) {
+  void set_fixed_timeout(uint32_t ms) {
     this->timeout_ms_ = ms;
     this->timeout_is_fixed_ = true;
   }
