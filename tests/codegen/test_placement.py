@@ -14,9 +14,9 @@ SPECS = sorted((ROOT / "tests/mutants/specs").glob("*.toml"))
 XTENSA = "xtensa-lx106-elf-gcc"
 
 
-def placed_object(path, folder, *flags):
+def placed_object(path, folder, *flags, self_test=False):
     need(XTENSA)
-    generate(load_spec(path, name="m"), folder, self_test=True)
+    generate(load_spec(path, name="m"), folder, self_test=self_test)
     strict = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-ffreestanding"]
     done = run(XTENSA, *strict, "-DM_SECTION=.iram.text", *flags, "-c", "m.c", cwd=folder)
     assert not done.stderr
@@ -38,7 +38,7 @@ def test_nothing_is_left_in_flash_but_the_names_of_statuses(path, tmp_path):
 
 
 def test_what_an_update_needs_links_with_no_flash_and_the_rest_is_dropped(tmp_path):
-    module = placed_object(ROOT / "docs/altimeter.toml", tmp_path, "-Os")
+    module = placed_object(ROOT / "docs/altimeter.toml", tmp_path, "-Os", self_test=True)
     (tmp_path / "ram.ld").write_text("""SECTIONS {
         /* The chip's ROM has these, so its libgcc does not. */
         __addsf3 = 0; __subsf3 = 0; __mulsf3 = 0; __fixunssfsi = 0;
