@@ -120,8 +120,12 @@ def _state(spec: Spec) -> list[Struct]:
         Field("weight", "the model's, but never 0"),
         Field("height", "the part of the signal's odds that all readings share"),
         Field("axis", type="@_axis", shape=shape),
+        Field("tag", "by which @_tracker_resume() knows a saved state", "uint32_t"),
     ]
-    owned = "The caller owns it; only the functions below touch its fields. It may be copied."
+    owned = (
+        "The caller owns it; only the functions below touch its fields. It may be copied, but it "
+        "points to its model: a copy that outlives a restart needs @_tracker_resume()."
+    )
     return [
         _BELIEF,
         Struct("track", "One account of which readings are the value's.", track),
@@ -173,6 +177,17 @@ def _functions(spec: Spec) -> list[Function]:
             "last update, but $_OK becomes $_NO_DATA once the variance has grown too much.",
         ),
         Function("tracker_reset", "void", [tracker], "Forgets every reading, and keeps the model."),
+        Function(
+            "tracker_resume",
+            STATUS,
+            [tracker, "const @_model *model"],
+            "Call this in place of @_tracker_init(), before any other call, on a tracker that was "
+            "kept through deep sleep, a restart or a firmware update. Returns $_OK if it goes on "
+            "where it stopped; the next dt must then include the time away. Zeros, garbage, another "
+            "layout or a model with other numbers mean a fresh start, and $_NO_DATA. "
+            "$_BAD_ARGUMENT is as for init. This is no checksum: if your storage can damage part "
+            "of a state, add one.",
+        ),
     ]
 
 

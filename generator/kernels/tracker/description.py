@@ -1,5 +1,6 @@
 """The tracker as a kernel."""
 
+import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,6 +16,7 @@ from cluttergen.reference.tracker import belief, track, tracker
 from cluttergen.spec.checks import MAX_NEAR_RATIO, MIN_NEAR_RATIO
 from cluttergen.spec.circle import MIN_TURN
 from cluttergen.spec.motion import MAX_CONFIRM
+from cluttergen.version import VERSION
 
 
 class TrackerKernel(Kernel):
@@ -47,7 +49,13 @@ class TrackerKernel(Kernel):
             "max_confirm": MAX_CONFIRM,
             "arithmetic": running.arithmetic_of(self.spec),
             "near_ratios": (MIN_NEAR_RATIO, MAX_NEAR_RATIO),
+            "layout": self._layout(),
         }
+
+    def _layout(self) -> int:
+        """A hash of all that gives a saved state its meaning, but for the model's numbers."""
+        slots = [self.interface.slots(struct) for struct in ("@_tracker", "@_model")]
+        return zlib.crc32(repr((VERSION, self.spec.precision, self.spec.kind, slots)).encode())
 
     def known_answers(self) -> dict[str, Any]:
         return self_test.known_answers(self.spec)

@@ -796,6 +796,28 @@ PLACED NOINLINE void reset_axis(axis *c)
     c->wide = WIDE * c->noise_variance;
 }
 
+/* FNV-1a. */
+PLACED OUTLINED uint32_t hash_bytes(uint32_t start, const uint8_t *bytes, size_t count)
+{
+    uint32_t hash = start;
+    for (size_t i = 0U; i < count; i++) {
+        hash = (hash ^ bytes[i]) * 16777619U;
+    }
+    return hash;
+}
+
+#define LAYOUT 0x4AEE3C56U /* stands for the version of cluttergen, and the structs' fields */
+
+/* A hash of the layout and the model's numbers, without padding. The tag ends a state and the pointer
+ * begins it, so with the pointer's bytes the tag also shows a state that was overwritten in part. */
+PLACED OUTLINED uint32_t tag_of(const cluttergen_tracker_tracker *t, const cluttergen_tracker_model *model)
+{
+    uint32_t tag = hash_bytes(LAYOUT, (const uint8_t *)t, sizeof(t->model));
+    tag = hash_bytes(tag, (const uint8_t *)model, offsetof(cluttergen_tracker_model, confirm) + sizeof(model->confirm));
+    tag = hash_bytes(tag, (const uint8_t *)&model->stuck_after, sizeof(model->stuck_after));
+    return tag;
+}
+
 PLACED cluttergen_tracker_status cluttergen_tracker_tracker_init(cluttergen_tracker_tracker *tracker,
                                                                  const cluttergen_tracker_model *model)
 {
@@ -812,9 +834,24 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_init(cluttergen_trac
             tracker->height = settled(1.0f - tracker->weight) *
                               (model->high - model->low) * INV_ROOT_2PI;
             tracker->gain = (uint16_t)FULL_SHARE / memory;
+            tracker->tag = tag_of(tracker, model);
             cluttergen_tracker_tracker_reset(tracker);
             status = CLUTTERGEN_TRACKER_OK;
         }
+    }
+    return status;
+}
+
+PLACED cluttergen_tracker_status cluttergen_tracker_tracker_resume(cluttergen_tracker_tracker *tracker,
+                                                                   const cluttergen_tracker_model *model)
+{
+    cluttergen_tracker_status status = CLUTTERGEN_TRACKER_OK;
+    if ((tracker != NULL) && is_sane(model) && (tracker->tag == tag_of(tracker, model))) {
+        tracker->model = model;
+        tracker->tag = tag_of(tracker, model);
+    } else {
+        const bool started = cluttergen_tracker_tracker_init(tracker, model) == CLUTTERGEN_TRACKER_OK;
+        status = started ? CLUTTERGEN_TRACKER_NO_DATA : CLUTTERGEN_TRACKER_BAD_ARGUMENT;
     }
     return status;
 }

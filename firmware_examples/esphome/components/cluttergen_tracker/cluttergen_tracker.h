@@ -107,7 +107,8 @@ typedef struct {
     cluttergen_tracker_real wide;         /* twice a running mean of the innovation's variance */
 } cluttergen_tracker_axis;
 
-/* The caller owns it; only the functions below touch its fields. It may be copied. */
+/* The caller owns it; only the functions below touch its fields. It may be copied, but it points
+ * to its model: a copy that outlives a restart needs cluttergen_tracker_tracker_resume(). */
 typedef struct {
     const cluttergen_tracker_model *model;
     uint8_t unconfirmed;                /* readings that the holder must still take */
@@ -122,6 +123,7 @@ typedef struct {
     cluttergen_tracker_real weight;     /* the model's, but never 0 */
     cluttergen_tracker_real height;     /* the part of the signal's odds that all readings share */
     cluttergen_tracker_axis axis;
+    uint32_t tag;                       /* by which cluttergen_tracker_tracker_resume() knows a saved state */
 } cluttergen_tracker_tracker;
 
 extern const cluttergen_tracker_model cluttergen_tracker_default_model;
@@ -149,6 +151,15 @@ cluttergen_tracker_status cluttergen_tracker_tracker_predict(const cluttergen_tr
 
 /* Forgets every reading, and keeps the model. */
 void cluttergen_tracker_tracker_reset(cluttergen_tracker_tracker *tracker);
+
+/* Call this in place of cluttergen_tracker_tracker_init(), before any other call, on a tracker
+ * that was kept through deep sleep, a restart or a firmware update. Returns
+ * CLUTTERGEN_TRACKER_OK if it goes on where it stopped; the next dt must then include the time
+ * away. Zeros, garbage, another layout or a model with other numbers mean a fresh start, and
+ * CLUTTERGEN_TRACKER_NO_DATA. CLUTTERGEN_TRACKER_BAD_ARGUMENT is as for init. This is no
+ * checksum: if your storage can damage part of a state, add one. */
+cluttergen_tracker_status cluttergen_tracker_tracker_resume(cluttergen_tracker_tracker *tracker,
+                                                            const cluttergen_tracker_model *model);
 
 /* The status as lower-case text, such as "no_signal". */
 const char *cluttergen_tracker_status_name(cluttergen_tracker_status status);

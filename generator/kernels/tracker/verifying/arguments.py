@@ -7,7 +7,7 @@ import numpy as np
 
 from cluttergen.kernels.interface import REAL
 from cluttergen.kernels.kernel import Case, Check, Finding
-from cluttergen.kernels.script import DEFAULT_MODEL, Script
+from cluttergen.kernels.script import DEFAULT_MODEL, GARBAGE, Script
 from cluttergen.kernels.tracker import api
 from cluttergen.kernels.tracker.running import axes_of, flat
 from cluttergen.kernels.tracker.verifying.models import changed, rescaled, with_clutter_within
@@ -31,6 +31,8 @@ class _Expectations:
         # With several axes, a null reading is a missing one.
         self._missing = [None if spec.axes > 1 else np.nan, *[1.0] * (spec.kind == "per_reading")]
         self._prior = flat(Tracker(axes_of(spec)).predict(-1))[:-1]
+        # A wider prior is lost at the first call.
+        self._keeps_prior = all(axis.model.prior_sd <= axis.span for axis in axes_of(spec))
         self._wanted: list[tuple[str, slice, list[float]]] = []
 
     def returns(self, status: Status, function: str, *arguments: str | float | None) -> str:
@@ -49,6 +51,11 @@ class _Expectations:
                 self._wanted.append(
                     (f"{call} gave", self.script.get(result), [*self._prior, status])
                 )
+
+    def is_fresh(self) -> None:
+        """The tracker must have the default model's numbers, and no reading."""
+        if self._keeps_prior:
+            self.answers(Status.NO_DATA, "tracker")
 
     def check(self, replies: Array) -> list[Finding]:
         for what, place, wanted in self._wanted:
@@ -101,16 +108,58 @@ class NullPointers(Case):
         script.set("model", [x * (name != "stuck_after") for name, x in numbers.items()])
         expect.returns(Status.OK, "tracker_init", "tracker", "model")
         expect.answers(bad, "tracker", None)
-        if all(
-            axis.prior_sd <= axis.model().high - axis.model().low for axis in self.spec.per_axis
-        ):
-            expect.answers(Status.NO_DATA, "tracker")
+        expect.is_fresh()
         expect.returns(bad, "tracker_init", "tracker", None)
         expect.answers(bad, "tracker")
         return expect.check
 
     def describe(self) -> str:
         return "null pointers, and a tracker that was never started"
+
+
+@dataclass(frozen=True)
+class Resuming(Case):
+    """A state goes on under the same numbers at another address, and under no others."""
+
+    spec: Spec
+
+    def drive(self, script: Script) -> Check:
+        expect, numbers = _Expectations(script, self.spec), script.interface.model_numbers
+
+        def resumes(status: Status, model: str | None = DEFAULT_MODEL) -> None:
+            expect.returns(status, "tracker_resume", "tracker", model)
+
+        expect.returns(Status.BAD_ARGUMENT, "tracker_resume", None, DEFAULT_MODEL)
+        for byte in 0, GARBAGE, 0xFF:
+            script.fill("tracker", byte)
+            resumes(Status.NO_DATA)
+            expect.is_fresh()
+        script.fill("model")  # padding must not count
+        script.set("model", list(numbers.values()))
+        resumes(Status.OK, "model")
+        resumes(Status.OK)
+        script.fill("model")  # the tracker must have let go of it
+        script.call("tracker_reset", "tracker")
+        expect.is_fresh()
+        resumes(Status.BAD_ARGUMENT, None)
+        expect.answers(Status.BAD_ARGUMENT, "tracker")
+        resumes(Status.NO_DATA)
+        places = {}
+        for name, x in numbers.items():
+            script.set("model", list((numbers | {name: x / 2 or 1}).values()))
+            script.call("tracker_init", "tracker", DEFAULT_MODEL)
+            places[name] = script.call("tracker_resume", "tracker", "model")
+
+        def check(replies: Array) -> list[Finding]:
+            for name, place in places.items():
+                if replies[place] == Status.OK:
+                    return [Finding(f"tracker_resume went on with another {name}", counted=False)]
+            return expect.check(replies)
+
+        return check
+
+    def describe(self) -> str:
+        return "tracker_resume on zeros and garbage, and with the same and other models"
 
 
 Limits = Iterator[tuple[dict[str, float], bool]]  # changes to a model, and whether it stays valid
@@ -169,6 +218,7 @@ def _limits(spec: Spec) -> Limits:
 def argument_cases(spec: Spec) -> Iterator[Case]:
     """The limits are tried in three sets of units, as some depend on the noise sd."""
     yield NullPointers(spec)
+    yield Resuming(spec)
     p, interface = PRECISIONS[spec.precision], api.interface(spec)
     for slot in interface.slots("@_model"):
         if slot.type == REAL and not slot.path.startswith("error_codes"):

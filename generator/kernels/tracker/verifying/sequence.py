@@ -67,9 +67,12 @@ class Sequence(Case):
         if not is_default:
             script.set("model", list(numbers.values()))
         script.fill("tracker")
-        started = script.call("tracker_init", "tracker", DEFAULT_MODEL if is_default else "model")
+        model = DEFAULT_MODEL if is_default else "model"
+        started = [script.call("tracker_init", "tracker", model)]
         returned, places = [], []
-        for call in self.calls:
+        for k, call in enumerate(self.calls):
+            if k == len(self.calls) // 2:  # which must change nothing
+                started.append(script.call("tracker_resume", "tracker", model))
             if call.function == "reset":
                 script.call("tracker_reset", "tracker")
                 continue
@@ -86,8 +89,8 @@ class Sequence(Case):
         def check(replies: Array) -> list[Finding]:
             results = replies[np.array(places, int).reshape(-1, width)]
             got = _Answers(results, dict(zip(paths, replies[state].tolist(), strict=True)))
-            if replies[started] != Status.OK:
-                return [Finding("tracker_init refused a valid model")]
+            if np.any(replies[started] != Status.OK):
+                return [Finding("tracker_init or tracker_resume refused a valid model")]
             if not np.array_equal(replies[returned], got.results[:, -1]):
                 return [Finding("a call returned a status that does not fit its result")]
             return [self._judge(got)]
