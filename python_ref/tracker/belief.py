@@ -31,6 +31,7 @@ class Arithmetic(Choices):
     max_rate_sd: float = 1e99  # a track whose rate may be beyond it is lost
     margin: float = 2.0**-47  # of the rate's variance: 32 times the rounding error
     largest: float = sys.float_info.max
+    rounding: float = sys.float_info.epsilon / math.sqrt(12)  # its sd, over a number's size
 
     def rounded(self, value: float, size: float) -> float:
         """A number whose rounding error in the C is about that of `size`."""
@@ -101,9 +102,15 @@ class Axis:
         turns += arithmetic.exceeds("wrap", beyond, self.span / 2, self.span / 100)
         return arithmetic.rounded(distance - turns * self.span, distance * bool(turns))
 
-    def mean(self, belief: Belief) -> float:
-        mean, low = belief.anchor + belief.offset, self.model.low
-        return low + (mean - low) % self.span if self.wraps else mean
+    def reported(self, belief: Belief, arithmetic: Arithmetic) -> tuple[float, float]:
+        """A mean within the range, and a variance that includes any move to get it there."""
+        value, low, high = belief.anchor + belief.offset, self.model.low, self.model.high
+        variance = belief.variance + (arithmetic.rounding * belief.anchor) ** 2
+        variance += self.model.shared_sd**2
+        if self.wraps:
+            return low + (value - low) % self.span, variance
+        held = arithmetic.rounded(value, value)
+        return min(max(value, low), high), variance + max(low - held, held - high, 0) ** 2
 
     def is_far(self, belief: Belief, x: float, dt: float, arithmetic: Arithmetic) -> bool:
         """Whether a belief could not explain a reading dt ahead. It is not advanced to find out."""

@@ -143,7 +143,7 @@ class Tracker:
         self, track: Track, status: Status, signal: float = 0.0, doubt: list[float] | None = None
     ) -> TrackEstimate | VectorTrackEstimate:
         rows = [
-            (axis.mean(b), b.variance + axis.model.shared_sd**2, b.rate, b.rate_variance)
+            (*axis.reported(b, self.arithmetic), b.rate, b.rate_variance)
             for axis, b in zip(self.axes, track.beliefs, strict=True)
         ]
         if len(rows) == 1:

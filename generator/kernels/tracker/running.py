@@ -28,7 +28,8 @@ def arithmetic_of(spec: Spec) -> Arithmetic:
     """The limits of the spec's precision."""
     precision = PRECISIONS[spec.precision]
     real = np.finfo(precision.dtype)
-    return Arithmetic(1e3 * precision.max_noise_sd, 32 * float(real.eps), float(real.max))
+    eps = float(real.eps)
+    return Arithmetic(1e3 * precision.max_noise_sd, 32 * eps, float(real.max), eps / math.sqrt(12))
 
 
 def axes_of(spec: Spec) -> list[Axis]:

@@ -262,3 +262,24 @@ def test_a_value_that_never_moves_keeps_an_honest_variance():
     last = track(x, accel_sd=0, rate_sd=0)[-1]
     assert last["variance"] > 0.5e-6 * 25
     assert abs(last["mean"] - 1000) < 4 * np.sqrt(last["variance"])
+
+
+@pytest.mark.parametrize("noise_sd", [0.1, 1, 5])
+def test_the_variance_includes_the_rounding_of_a_large_value(noise_sd):
+    rng, covered = np.random.default_rng(0), []
+    for truth in 2e7 + np.linspace(0, 2, 9):  # float32 has steps of 2 here
+        x = rng.normal(truth, noise_sd, 3000)
+        results = track(x, range=(0, 4e7), noise_sd=noise_sd, accel_sd=0, walk_sd=1e-4, weight=0.01)
+        errors = np.abs(results["mean"].astype(float) - truth)
+        covered.append(np.mean((errors < 1.96 * np.sqrt(results["variance"]))[is_ok(results)]))
+    assert min(covered) > 0.9
+
+
+@pytest.mark.parametrize(("start", "rate"), [(1000, -3), (3000, 3)])
+def test_the_mean_stays_in_range_and_its_variance_covers_a_value_that_leaves(start, rate):
+    truth = start + rate * np.arange(400.0)
+    results = track(np.random.default_rng(0).normal(truth, 5), accel_sd=0.001, rate_sd=3)
+    assert np.all((results["mean"] >= 0) & (results["mean"] <= 4000))
+    beyond = is_ok(results) & (np.abs(truth - 2000) > 2020)
+    assert beyond.any()
+    assert np.all((np.abs(results["mean"] - truth) < 1.96 * np.sqrt(results["variance"]))[beyond])

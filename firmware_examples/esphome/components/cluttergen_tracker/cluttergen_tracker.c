@@ -741,12 +741,24 @@ PLACED NOINLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker
 
 /* ---- The public functions -------------------------------------------------------------------- */
 
-PLACED NOINLINE void give(const track *k, cluttergen_tracker_status status, cluttergen_tracker_result *result)
+#define ROUNDING 3.4412757e-8f /* the sd of rounding a number, over its size: epsilon / sqrt(12) */
+
+/* The variance includes the rounding of the mean, and any move that keeps the mean within the range. */
+PLACED OUTLINED void give(const cluttergen_tracker_model *model, const track *k, cluttergen_tracker_status status, cluttergen_tracker_result *result)
 {
-    result->mean = k->belief.anchor + k->belief.offset;
-    result->variance = k->belief.variance;
-    result->rate = k->belief.rate;
-    result->rate_variance = k->belief.rate_variance;
+    const belief *b = &k->belief;
+    const real value = b->anchor + b->offset;
+    const real rounding = b->anchor * ROUNDING;
+    real variance = b->variance + (rounding * rounding);
+    real mean = value;
+    if ((value < model->low) || (value > model->high)) {
+        mean = (value < model->low) ? model->low : model->high;
+        variance += (value - mean) * (value - mean);
+    }
+    result->mean = mean;
+    result->variance = variance;
+    result->rate = b->rate;
+    result->rate_variance = b->rate_variance;
     result->status = status;
 }
 
@@ -771,7 +783,7 @@ PLACED OUTLINED void refuse(const cluttergen_tracker_tracker *t, cluttergen_trac
         track prior;
         set_to_prior(&prior, &cluttergen_tracker_default_model);
         give_no_reading(result);
-        give(ready ? &t->tracks[0] : &prior, CLUTTERGEN_TRACKER_BAD_ARGUMENT, result);
+        give(ready ? t->model : &cluttergen_tracker_default_model, ready ? &t->tracks[0] : &prior, CLUTTERGEN_TRACKER_BAD_ARGUMENT, result);
     }
 }
 
@@ -810,10 +822,11 @@ PLACED OUTLINED uint32_t hash_bytes(uint32_t start, const uint8_t *bytes, size_t
 
 /* A hash of the layout and the model's numbers, without padding. The tag ends a state and the pointer
  * begins it, so with the pointer's bytes the tag also shows a state that was overwritten in part. */
-PLACED OUTLINED uint32_t tag_of(const cluttergen_tracker_tracker *t, const cluttergen_tracker_model *model)
+PLACED NOINLINE uint32_t tag_of(const cluttergen_tracker_tracker *t, const cluttergen_tracker_model *model)
 {
+    const size_t reals = offsetof(cluttergen_tracker_model, confirm);
     uint32_t tag = hash_bytes(LAYOUT, (const uint8_t *)t, sizeof(t->model));
-    tag = hash_bytes(tag, (const uint8_t *)model, offsetof(cluttergen_tracker_model, confirm) + sizeof(model->confirm));
+    tag = hash_bytes(tag, (const uint8_t *)model, reals + sizeof(model->confirm));
     tag = hash_bytes(tag, (const uint8_t *)&model->stuck_after, sizeof(model->stuck_after));
     return tag;
 }
@@ -846,7 +859,7 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_resume(cluttergen_tr
                                                                    const cluttergen_tracker_model *model)
 {
     cluttergen_tracker_status status = CLUTTERGEN_TRACKER_OK;
-    if ((tracker != NULL) && is_sane(model) && (tracker->tag == tag_of(tracker, model))) {
+    if ((tracker != NULL) && (model != NULL) && (tracker->tag == tag_of(tracker, model))) {
         tracker->model = model;
         tracker->tag = tag_of(tracker, model);
     } else {
@@ -909,7 +922,7 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_update(cluttergen_tr
             status = CLUTTERGEN_TRACKER_STUCK;
         }
         tracker->status = (uint8_t)status;
-        give(&tracker->tracks[0], status, result);
+        give(tracker->model, &tracker->tracks[0], status, result);
     } else {
         refuse(tracker, result);
     }
@@ -939,7 +952,7 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_predict(const clutte
             status = CLUTTERGEN_TRACKER_NO_DATA;
         }
         give_no_reading(result);
-        give(&ahead, status, result);
+        give(tracker->model, &ahead, status, result);
     } else {
         refuse(tracker, result);
     }

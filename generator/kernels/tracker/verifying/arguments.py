@@ -9,7 +9,7 @@ from cluttergen.kernels.interface import REAL
 from cluttergen.kernels.kernel import Case, Check, Finding
 from cluttergen.kernels.script import DEFAULT_MODEL, GARBAGE, Script
 from cluttergen.kernels.tracker import api
-from cluttergen.kernels.tracker.running import axes_of, flat
+from cluttergen.kernels.tracker.running import arithmetic_of, axes_of, flat
 from cluttergen.kernels.tracker.verifying.models import changed, rescaled, with_clutter_within
 from cluttergen.reference import Status
 from cluttergen.reference.model import Array
@@ -30,7 +30,7 @@ class _Expectations:
         self.script, self._bound = script, PRECISIONS[spec.precision].bound
         # With several axes, a null reading is a missing one.
         self._missing = [None if spec.axes > 1 else np.nan, *[1.0] * (spec.kind == "per_reading")]
-        self._prior = flat(Tracker(axes_of(spec)).predict(-1))[:-1]
+        self._prior = flat(Tracker(axes_of(spec), arithmetic_of(spec)).predict(-1))[:-1]
         # A wider prior is lost at the first call.
         self._keeps_prior = all(axis.model.prior_sd <= axis.span for axis in axes_of(spec))
         self._wanted: list[tuple[str, slice, list[float]]] = []

@@ -41,8 +41,7 @@ class Flipping(Arithmetic):
         flips: frozenset[int] = frozenset(),
         rng: np.random.RandomState | None = None,
     ) -> "Flipping":
-        limits = arithmetic_of(spec)
-        return cls(limits.max_rate_sd, limits.margin, limits.largest, closeness, flips, rng)
+        return cls(**vars(arithmetic_of(spec)), closeness=closeness, flips=flips, rng=rng)
 
     def exceeds(self, name: str, value: float, limit: float, scale: float = 1.0) -> bool:
         # Equal numbers come from clamps, which are exact in the C too. Half a turn is no clamp.
