@@ -183,8 +183,8 @@ def _functions(spec: Spec) -> list[Function]:
             [tracker, "const @_model *model"],
             "Call this in place of @_tracker_init(), before any other call, on a tracker that was "
             "kept through deep sleep, a restart or a firmware update. Returns $_OK if it goes on "
-            "where it stopped; the next dt must then include the time away. Zeros, garbage, another "
-            "layout or a model with other numbers mean a fresh start, and $_NO_DATA. "
+            "where it stopped; the next dt must then include the time away. Zeros, garbage, "
+            "another layout or a model with other numbers mean a fresh start, and $_NO_DATA. "
             "$_BAD_ARGUMENT is as for init. This is no checksum: if your storage can damage part "
             "of a state, add one.",
         ),
