@@ -57,10 +57,27 @@ def test_a_coarse_sensor_gets_half_its_step_and_a_clean_log_some_weight():
     assert (fit.settings["noise_sd"], fit.settings["weight"]) == (0.5, 0.01)
 
 
-@pytest.mark.parametrize(("run", "confirm"), [(1, 5), (3, 6), (7, 10)])
-def test_confirm_outlasts_the_runs_of_outliers_and_ignores_real_jumps(run, confirm):
+@pytest.mark.parametrize("seed", range(2))
+def test_a_quick_swing_is_not_taken_for_noise(seed):
+    rng = np.random.default_rng(seed)
+    swing = 90 * np.sin(np.cumsum(rng.normal(0.55, 0.05, 1000)))
+    assert fit_motion(spoiled(swing, 8, 0.03, rng), STEPS[:1000]).settings["noise_sd"] < 16
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_loads_that_switch_are_followed_quickly_though_a_few_are_brief(seed):
+    rng = np.random.default_rng(seed)
+    holds = rng.permutation([9, 14, *rng.integers(15, 120, 24)])
+    x = spoiled(np.repeat(np.resize([300.0, 2300], holds.size), holds), 10, 0.02, rng)
+    assert fit_motion(x, np.ones(x.size)).settings["confirm"] == 3
+
+
+@pytest.mark.parametrize(
+    ("run", "jump", "confirm"), [(1, 0, 5), (1, 50, 3), (3, 50, 6), (7, 50, 10)]
+)
+def test_confirm_outlasts_the_runs_of_outliers_and_is_short_for_jumps(run, jump, confirm):
     place = np.arange(COUNT)
-    x = np.random.default_rng(3).normal(SWAY + 50 * (place // 450), 1)
+    x = np.random.default_rng(3).normal(SWAY + jump * (place // 450), 1)
     x[(place % 200 >= 120) & (place % 200 < 120 + run)] -= 30
     assert fit_motion(x, STEPS).settings["confirm"] == confirm
 
@@ -82,6 +99,7 @@ def test_missing_readings_and_a_clock_that_restarts_do_not_count_as_motion():
     x[::3], dt[::500] = np.nan, -499
     fit = fit_motion(x, dt)
     assert fit.settings["noise_sd"] == pytest.approx(1, rel=0.1)
+    assert fit.settings["confirm"] == 5
     assert np.isfinite(fit.path).all()
     assert np.isnan(fit.residuals[::3]).all()
 

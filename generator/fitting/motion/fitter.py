@@ -21,6 +21,9 @@ from cluttergen.spec.keys import CONFIRM
 MIN_READINGS = 20
 _DOUBTFUL_WEIGHT = 0.8
 _REACH = 1e12  # in noise sd: a reading beyond it can only be an outlier
+_RUN_MARGIN = 3  # of confirm over the log's runs of outliers, since another log has longer ones
+_QUICK_CONFIRM = 3  # where the value jumps and outliers come singly; two can agree by chance
+_JUMPS_PER_RUN = 4  # following a run is wrong yet OK, which is as bad as this many late jumps
 
 
 @dataclass(frozen=True)
@@ -92,11 +95,16 @@ def _weight_findings(weight: float, signal: Array) -> list[str]:
     return found
 
 
-def _confirm(lengths: NDArray[np.intp]) -> tuple[int, list[str]]:
-    """Three more than all but the rarest runs, since another log will have longer ones."""
-    longest = int(np.quantile(lengths, 0.98, method="higher")) if lengths.size else 1
-    confirm = max(longest + 3, CONFIRM)
+def _confirm(lengths: NDArray[np.intp], jumps: int) -> tuple[int, list[str]]:
+    """Longer than the runs of outliers, but for those too rare to make every real jump wait."""
+    kept = np.sort(lengths)[::-1][jumps // _JUMPS_PER_RUN :]
+    longest = int(np.quantile(kept, 0.98, method="higher")) if kept.size else 1
+    confirm = _QUICK_CONFIRM if jumps and not kept.size else max(longest + _RUN_MARGIN, CONFIRM)
     seen = f"come in runs of up to {longest} that agree" if longest > 1 else "come singly"
+    if rare := int(np.sum(lengths > longest)):
+        seen += f", but for {rare:,} longer run{'s' * (rare > 1)}"
+    if jumps:
+        seen += f", and the value makes {jumps:,} jump{'s' * (jumps > 1)}"
     return confirm, [f"confirm {confirm}: outliers {seen}. A real jump takes {confirm} readings"]
 
 
@@ -140,7 +148,7 @@ def fit_motion(
         signal = (1 - weight) * density / (weight + (1 - weight) * density)
         weight = float(np.clip(1 - signal.mean(), MIN_WEIGHT, 0.95))
     trial = found.trial._replace(weight=weight, rate_sd=usual_rate(smoothed.rates, found.trial))
-    confirm, why_confirm = _confirm(agreeing_runs(series, smoothed, trial))
+    confirm, why_confirm = _confirm(agreeing_runs(series, smoothed, trial), smoothed.jumps)
 
     is_known = smoothed.variance < 100 * np.median(smoothed.variance)
     path = np.interp(np.arange(len(readings)), places[is_known], smoothed.path[is_known])

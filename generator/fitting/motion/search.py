@@ -23,6 +23,7 @@ _CLEAR_GAIN = 5.0  # in log likelihood, for one more parameter
 _CLEAR_SHARE = 0.003  # of readings that are OK
 _MAX_SPREAD = 3.0  # of an innovation, in noise sd. Beyond it, the log cannot show the noise
 _MAX_WIDENING = 1.5  # of correlated noise, whose readings say less than as many independent ones
+_MOMENTUM = 1 / 3  # the mean product of successive steps' signs, if two in three go the same way
 _MOTIONS = ("accel_sd", "walk_sd")
 
 
@@ -74,9 +75,8 @@ class Search:
             self._advance(1)
             may_hide_noise = chosen == stride // 2 > 1 or first.score.spread > 1.15
             worth_trying = (stride == 2 or may_hide_noise) and len(series.x) >= _FEWEST * stride
-            if worth_trying and (
-                wider := self._noisier(series.thinned(stride), best, first, stride)
-            ):
+            wider = worth_trying and self._noisier(series.thinned(stride), best, first, stride)
+            if wider and not self._misses_motion(series, wider.trial):
                 best, chosen = wider, stride
         self._advance(1)
         trial = self._liveliest(whole.sample(_WIDE_SAMPLE, 10).thinned(chosen), best, chosen)
@@ -155,6 +155,16 @@ class Search:
         held = wider.trial._replace(noise_sd=best.trial.noise_sd)
         gain = wider.likelihood - self._climb(thinned, held, wider.motions).likelihood
         return wider if gain > _CLEAR_GAIN else None
+
+    def _misses_motion(self, series: Series, trial: Trial) -> bool:
+        """Whether what the trial calls noise has momentum, as a swing too quick for it has.
+
+        A step of noise, averaged or not, is no more likely to go on the same way than to turn back.
+        """
+        steps = np.diff(series.x)
+        expected = self._scorer.forecast(series, trial).rate[1:] * series.dt[1:]
+        ways = np.sign(steps - expected)[steps != 0]  # a coarse sensor's repeats go neither way
+        return bool(np.sum(ways[1:] * ways[:-1]) > _MOMENTUM * ways.size)
 
     def _liveliest(self, series: Series, best: Fitted, stride: int) -> Trial:
         """The most motion that fits nearly as well as the likeliest. Too little costs far more."""
