@@ -17,6 +17,8 @@ _FAR = 6  # noise sd
 _LONG_RUN = 16  # this many equal readings in a row could be a level
 _SPIKE = 4  # a code is this many times commoner than any value beside it
 _COARSE = 0.3  # share of good readings that equal the one before
+_MOVED = 1 / 3  # share of a value's runs that end at another level; a code's hardly ever do
+_SILENCE = 4  # times the usual time step, after which a reading may have held until the next
 _SIGNIFICANCE = 1e-3
 # Zero, the ends of registers, rows of nines, and the DS18B20's code for a lost connection.
 _CONVENTIONAL = {
@@ -108,13 +110,18 @@ class Code:
     doubt: str  # why it may be a true reading; empty if it is surely a code
 
 
+def _around_runs(x: Array, value: float) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The place before each run of the value, and the place after it."""
+    starts, ends = runs(x == value)
+    return np.maximum(starts - 1, 0), np.minimum(ends, x.size - 1)
+
+
 def _interruptions(x: Array, value: float, rest: Baseline) -> int:
     """Short runs of the value, after which a good reading finds the level where it was."""
-    starts, ends = runs(x == value)
-    before, after = np.maximum(starts - 1, 0), np.minimum(ends, x.size - 1)
+    before, after = _around_runs(x, value)
     level = rest.level
     resumes = np.abs(level[after] - level[before]) < np.abs(value - level[before]) / 2
-    return int(np.sum(resumes & rest.anchored[after] & (ends - starts < _LONG_RUN)))
+    return int(np.sum(resumes & rest.anchored[after] & (after - before <= _LONG_RUN)))
 
 
 def _beats_chance(times: int, x: Array, value: float, rest: Baseline) -> bool:
@@ -130,8 +137,22 @@ def _beats_chance(times: int, x: Array, value: float, rest: Baseline) -> bool:
     return times >= 2 and bool(tries * gammainc(times, expected) < _SIGNIFICANCE)
 
 
-def judge(value: float, x: Array, rest: Baseline) -> Code | None:
-    """None means that the suspect is an ordinary reading."""
+def _is_between_levels(x: Array, value: float, rest: Baseline) -> bool:
+    """Whether the level is often elsewhere after the value, as a motor's is after a stop."""
+    before, after = _around_runs(x, value)
+    pace = np.quantile(np.abs(np.diff(rest.level[rest.good])), 0.75)
+    moves = np.abs(rest.level[after] - rest.level[before])
+    return bool(np.mean(moves > _FAR * (rest.sd + pace * (after - before))) > _MOVED)
+
+
+def _stands_long(here: NDArray[np.bool_], dt: Array) -> bool:
+    """Whether a long silence follows these readings, as from a sensor that reports on change."""
+    silences, others = dt[1:][here[:-1]], dt[1:][~here[:-1]]
+    return bool(np.median(silences) > _SILENCE * np.quantile(others, 0.75))
+
+
+def judge(value: float, x: Array, dt: Array, rest: Baseline) -> Code | None:
+    """None means that the suspect is an ordinary reading. `dt` is the time before each."""
     here, far, step = x == value, _FAR * rest.sd, rest.step
     count, levels = int(here.sum()), rest.level[rest.good]
     if levels.size < 3 or np.mean(np.abs(value - rest.level[here]) > far) < 0.5:
@@ -142,13 +163,14 @@ def judge(value: float, x: Array, rest: Baseline) -> Code | None:
     conventional = _is_conventional(value, step)
     if not (conventional or interrupts):
         return None
+    may_rest = not interrupts or _stands_long(here, dt) or _is_between_levels(x, value, rest)
     doubts = {
         "the level passes through it": levels.min() - far < value < levels.max() + far,
         "values beside it are as common": (
             count <= _SPIKE * _neighbour_counts(x, value, far / 2, step).max(initial=0)
         ),
         "the other readings show little signal": levels.size < rest.count / 5,
-        "the level may have rested there": not (interrupts or _is_unmistakable(value)),
+        "the level may have rested there": may_rest and not _is_unmistakable(value),
         "this sensor's good readings repeat too": (
             is_coarse(x, rest)
             and not _is_unmistakable(value)

@@ -38,12 +38,13 @@ def sift(
 
     `fit` needs `fewest` readings.
     """
-    x = sample.x
+    x, dt = sample.x, sample.intervals()
     # On a circle, every value in the range is an angle.
     suspects = [] if sample.turn else codes.suspects(x, resolution(x), fewest)
     suspected = np.isin(x, suspects)
     fitted, rest = fit(np.where(suspected, np.nan, x))
-    found = tuple(filter(None, (codes.judge(value, x, rest) for value in suspects)))[:_MAX_CODES]
+    judged = (codes.judge(value, x, dt, rest) for value in suspects)
+    found = tuple(filter(None, judged))[:_MAX_CODES]
     left_out = np.isin(x, [code.value for code in found if not code.doubt])
     strays = np.zeros(x.size, dtype=bool)
     if _has_clear_noise(x, rest):

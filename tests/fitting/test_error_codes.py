@@ -93,3 +93,14 @@ def test_a_value_that_the_level_passes_through_is_only_suggested():
 
 def test_outliers_that_were_logged_several_times_over_are_no_codes():
     assert fit(np.repeat(simulated()[:300], 6)).spec.error_codes == ()
+
+
+@pytest.mark.parametrize(("powers", "timed"), [([240], True), ([120, 240, 360], False)])
+def test_the_zero_of_a_motor_that_reports_on_change_is_no_code(powers, timed):
+    rng = np.random.default_rng(0)
+    spells = (rng.normal(rng.choice(powers), 2, rng.integers(20, 40)) for _ in range(30))
+    x = np.concatenate([[*spell.round(1), 0] for spell in spells])
+    time = np.cumsum(np.where(np.roll(x, 1) == 0, 3600, 5))
+    result = fit(x, time=time if timed else None, track=True, range=(0, 2000))
+    assert result.spec.error_codes == ()
+    assert "the level may have rested there" in said(result)
