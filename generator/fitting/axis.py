@@ -111,6 +111,8 @@ def joint_findings(fits: Sequence[AxisFit], spec: Spec) -> Findings:
             for text in fit.findings[key]
             if text not in shared
         ] + shared
+    if spec.near:  # after the sentence of the last term
+        found["near"].append(findings.near_cost(spec))
     samples = [fit.sample for fit in fits]
     return found | {
         "weight": [findings.weight(spec, *_outlier_counts(fits))],

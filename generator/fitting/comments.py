@@ -37,7 +37,9 @@ def _commented_table(name: str, keys: Table, comments: Comments) -> Table:
     table = tomlkit.table()
     for key, value in keys.items():
         if isinstance(value, AoT):
-            table.add(tomlkit.nl()).add(key, _commented_terms(value, comments[key]))
+            *each, cost = comments[key]
+            _add_comments(table.add(tomlkit.nl()), [cost])
+            table.add(key, _commented_terms(value, each))
             continue
         _add_comments(table, comments.get(key, ()))
         table.add(key, value)
@@ -47,7 +49,10 @@ def _commented_table(name: str, keys: Table, comments: Comments) -> Table:
 
 
 def commented_toml(spec: Spec, heading: Sequence[str], comments: Comments) -> str:
-    """The spec under a heading, with each key's comments above it. A near term has one each."""
+    """The spec under a heading, with each key's comments above it.
+
+    Near terms have one each, and a last one for them all.
+    """
     document = tomlkit.document()
     _add_comments(document, heading)
     document.add(tomlkit.nl())

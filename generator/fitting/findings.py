@@ -18,6 +18,9 @@ _SPARE_TERM = (
     "near clutter: a spare term for close outliers that this log does not show, so that one of "
     "them cannot make the good readings look like echoes"
 )
+# How many times the instructions one near term takes, on a Cortex-M4F and on a Cortex-M0. Measured
+# by `report` at -O2, for the specs of docs/performance.md and docs/tracker.md.
+_NEAR_COST = {"a window of 20": (16, 37), "an update": (1.7, 2.1)}
 _METRES_IN_A_DEGREE = 111_195
 
 
@@ -54,6 +57,16 @@ def near(terms: Sequence[NearTerm], noise_sd: float, fitted: int) -> list[str]:
     return [_near_term(term, noise_sd) for term in terms[:fitted]] + [
         _SPARE_TERM for _ in terms[fitted:]
     ]
+
+
+def near_cost(spec: Spec) -> str:
+    work = "an update" if spec.is_tracker else "a window of 20"
+    m4f, m0 = _NEAR_COST[work]
+    return (
+        f"near terms cost time: with one, {work} takes about {m4f:g} times as many instructions "
+        f"on a Cortex-M4F, and {m0:g} times on a Cortex-M0; `cluttergen report` measures yours. "
+        "To do without a term, delete it and add its weight to clutter.weight"
+    )
 
 
 def shared(sd: float, causes: Mapping[str, float]) -> list[str]:

@@ -19,6 +19,7 @@ def test_recovers_the_noise_and_the_weight(level, weight):
     assert result.spec.weight == pytest.approx(weight, abs=0.05)
     assert result.spec.weight > 0
     assert (result.spec.error_codes, result.spec.near) == ((), ())
+    assert "cost time" not in result.toml
     assert result.sd_inflation == 1 or level == "stepping a little"  # which is a wander
 
 

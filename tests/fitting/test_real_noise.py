@@ -43,6 +43,7 @@ def test_an_echo_is_found_about_a_level_that_moves(level, tmp_path):
     x = LEVELS[level] + 5 * near_noise("late echo", np.random.default_rng(0), 2000)
     result = fit(x, range=(0, 4000), output=tmp_path / "spec.toml", plot=tmp_path / "fit.svg")
     (echo,) = result.spec.near
+    assert "# near terms cost time: with one, a window of 20" in result.toml
     assert echo == pytest.approx((0.35, 100, 5), rel=0.1)
     assert load_spec(tmp_path / "spec.toml") == result.spec
     assert "too high, as from an echo" in result.toml

@@ -45,9 +45,10 @@ def test_a_spec_from_any_real_walk_tracks_all_four(fitted):
 @pytest.mark.parametrize("kind", ["long tail", "early echo"])
 def test_near_clutter_is_found_about_a_moving_value(kind):
     rng = np.random.default_rng(0)
-    spec = fit(SWAY + 5 * near_noise(kind, rng, SWAY.size), range=RANGE, track=True).spec
-    assert spec.near
-    error, covered, ok = scored(spec, near_noise(kind, rng, OTHER.size))
+    result = fit(SWAY + 5 * near_noise(kind, rng, SWAY.size), range=RANGE, track=True)
+    assert result.spec.near
+    assert "near terms cost time: with one, an update" in said(result)
+    error, covered, ok = scored(result.spec, near_noise(kind, rng, OTHER.size))
     assert (error < 0.55, covered > 0.9, ok > 0.97) == (True, True, True)
 
 
