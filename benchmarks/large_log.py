@@ -26,13 +26,15 @@ CASES = [
 ]
 
 
-def write_log(path: Path, line: str, count: int) -> None:
+def write_log(path: Path, line: str, count: int, start: str = "", end: str = "") -> None:
     rng = np.random.default_rng(0)
     x = np.where(rng.random(BLOCK) < 0.3, rng.uniform(0, 4000, BLOCK), rng.normal(1000, 5, BLOCK))
     block = "".join(line.format(i=i, x=value) for i, value in enumerate(x))
     with path.open("w") as file:
+        file.write(start)
         for _ in range(count // BLOCK):
             file.write(block)
+        file.write(end)
 
 
 def measure(*arguments: str | Path) -> tuple[float, float]:
@@ -57,6 +59,11 @@ def main() -> None:
             write_log(log, line, 10**7)
             seconds, megabytes = measure(spec, log, *options)
             print(f"| {title} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True)
+        spec.write_text(TRACKER.to_toml())
+        write_log(log, '{{"t": {i}, "level": {x:.1f}, "rssi": -61}}, ', 2_400_000, "[", "{}]")
+        seconds, megabytes = measure(spec, log, "--column", "level")
+        size = log.stat().st_size / 1e6
+        print(f"\nA JSON list of records, {size:.0f} MB: {seconds:.1f} s, {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from cluttergen.errors import CluttergenError
 from cluttergen.logs.forms import Record
 from cluttergen.logs.log import Log
 from cluttergen.logs.options import Options
+from cluttergen.logs.times import check_order, unwrapped
 from cluttergen.reference.model import Array
 
 
@@ -28,10 +29,8 @@ def frame_records(data: Any, options: Options) -> Iterator[Record]:
     options.time = places.get(options.time, options.time)
     options.density_column = places.get(options.density_column, options.density_column)
     options.filters = {places.get(name, name): value for name, value in options.filters.items()}
-    names = [
-        str(i) if label in places else f"{label} {i}" if labels.count(label) > 1 else label
-        for i, label in enumerate(labels, 1)
-    ]
+    names = [f"{s} {i}" if labels.count(s) > 1 else s for i, s in enumerate(labels, 1)]
+    names = [str(i) if labels[i - 1] in places else name for i, name in enumerate(names, 1)]
     if options.time == (index := frame.index.name or "index") and index not in names:
         names.append(index)
     for first, *cells in frame.itertuples(name=None):
@@ -73,6 +72,7 @@ def array_log(source: Any, options: Options) -> Log:
         times = _numbers((times - times[:1]) / np.timedelta64(1, "s") if dated else options.time)
         if times.shape != readings.shape[:1] or np.isnan(times).any():
             raise CluttergenError("pass one finite time for each reading")
+        check_order(times := times if dated else unwrapped(times)[0])
     if options.bursts:
         readings, burst = readings.ravel(), readings.shape[-1]
         times = None if times is None else times.repeat(burst)

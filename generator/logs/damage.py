@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from cluttergen.logs.cells import ABSENT, DAMAGED, MASK, Kind, kind
 from cluttergen.logs.columns import Column
 from cluttergen.logs.forms import Form
-from cluttergen.logs.garbage import GARBAGE, has_garbage, is_mostly_garbage, quoted
+from cluttergen.logs.garbage import GARBAGE, is_mostly_garbage, quoted
 from cluttergen.logs.text import Block
 
 CUT = "\0cut"  # stands in for a cell
@@ -25,7 +25,7 @@ def mended_cells(
 ) -> tuple[list[list[str]], list[int], list[str]]:
     """The cells, the lines that lost garbage, and any doubts. `column` is that of the first key."""
     lines, mended, doubts = block.lines, [], []
-    suspects = enumerate(lines) if has_garbage(lines) else ()
+    suspects = enumerate(lines) if GARBAGE.search("".join(lines)) else ()
     noisy = [i for i, line in suspects if GARBAGE.search(line)]
     clean = [GARBAGE.sub("", line) for line in lines] if noisy else lines
     columns = form.cells(dataclasses.replace(block, lines=clean), keys)

@@ -1,11 +1,10 @@
 """Which form a log has. The strict ones are tried first, and the tolerant one last."""
 
 import re
-from collections.abc import Callable
 
 from cluttergen.errors import CluttergenError
 from cluttergen.logs.cells import Kind, kind, marks
-from cluttergen.logs.columns import Column, named
+from cluttergen.logs.columns import named
 from cluttergen.logs.forms import Form, Sentences
 from cluttergen.logs.garbage import quoted
 from cluttergen.logs.json_records import JsonLines
@@ -15,15 +14,12 @@ from cluttergen.logs.table import NO_SEPARATOR, SPACES, Table, split
 
 MAX_NUMBERS = 2000  # on a line
 _PAIR = re.compile(r"[^\W\d][\w )\]\"']{0,8}[:=] *(?:[-+]?\.?\d|$)|[A-Za-z] -?\d+\.\d+\D{0,5}$")
-ColumnsOf = Callable[[Form], list[Column]]
 
 
-def find_form(sample: list[str], options: Options, columns_of: ColumnsOf) -> Form:
+def find_form(sample: list[str], options: Options) -> Form:
     lines = [line for line in sample if re.search(r"\d", line)] or list(filter(None, sample))
     if any(len(re.findall(r"[\d.]+", line)) > MAX_NUMBERS for line in lines):
-        raise CluttergenError(
-            f"a line is over the limit of {MAX_NUMBERS:,} numbers; put each reading on its own line"
-        )
+        raise CluttergenError(f"a line is over the limit of {MAX_NUMBERS:,} numbers; split it")
     lines = lines[:: len(lines) // 100 + 1]
     given = options.format or (options.separator and "csv")
     for name, strict in ("jsonl", JsonLines), ("nmea", Sentences):
@@ -33,50 +29,47 @@ def find_form(sample: list[str], options: Options, columns_of: ColumnsOf) -> For
     if given == "text":
         return Printed(sample, options.decimal)
     table = Table(sample, options.separator or _separator(sample, lines, options), options.bursts)
-    if options.separator or given in ("csv", "tsv"):
-        return table
-    return _table_or_printed(table, sample, options, columns_of)
+    is_given = options.separator or given in ("csv", "tsv")
+    return table if is_given else _table_or_printed(table, sample, options)
 
 
-def _table_or_printed(table: Table, sample: list[str], options: Options, of: ColumnsOf) -> Form:
+def _table_or_printed(table: Table, sample: list[str], options: Options) -> Form:
     """Printed lines can often be split as a table too, but that would mix their quantities."""
-    columns, rows, has_header = of(table), len(table.rows), bool(table.header) and table.width > 1
+    columns, rows, has_header = (
+        table.columns,
+        len(table.rows),
+        bool(table.header) and table.width > 1,
+    )
     found = named(columns, options.wanted[0]) if options.wanted else []
     wordless = table.width > 1 and not re.search(r"[^\W\d]", "".join(sample[table.start :]))
-    if (wordless and table.separator != SPACES) or (
-        has_header and any(named(columns, name) for name in options.filters)
-    ):
+    filtered = any(named(columns, name) for name in options.filters)
+    is_named = found and (found[0].numbers or found[0].name == options.wanted[0])
+    if (wordless and table.separator != SPACES) or (has_header and (filtered or is_named)):
         return table
-    if has_header and found and (found[0].numbers or found[0].name == options.wanted[0]):
-        return table
-    printed = Printed(
-        sample, options.decimal or ("point" if has_header and table.separator == "," else None)
-    )
-    labels = [c for c in of(printed) if (c.numbers or c.is_blank) and not c.rare]
+    commas_separate = has_header and table.separator == ","
+    printed = Printed(sample, options.decimal or ("point" if commas_separate else None))
+    labels = [c for c in printed.columns if (c.numbers or c.is_blank) and not c.rare]
     if options.wanted and not found and named(labels, str(options.wanted[0])):
         return printed
     if not any(column.numbers for column in columns):
         starts_late = has_header and any(column.is_blank for column in columns)
         return printed if labels and not starts_late else table
-    worded = [
-        column.sample[table.start :] for column in labels if re.search(r"[^\W\d]", column.name)
-    ]
+    worded = [c.sample[table.start :] for c in labels if re.search(r"[^\W\d]", c.name)]
     printed_rows = sum(Kind.NUMBER in map(kind, row) for row in zip(*worded, strict=True))
     if printed_rows > 1.5 * rows:
         return printed
     all_pairs = all(map(_is_pair, columns[0].cells[1:-1] or [""]))
-    if has_header and all_pairs and table.separator == "," and table.width == 2 and not found:
+    if commas_separate and all_pairs and table.width == 2 and not found:
         raise CluttergenError(
             f"{quoted(','.join(table.rows[0]))} may be two cells or a label with one number; "
             "pass --format csv or --format text"
         )
     if has_header or printed_rows <= rows / 2:
         return table
-    if table.separator in (SPACES, NO_SEPARATOR):
-        return printed
     paired = [c for c in columns if sum(map(_is_pair, c.cells)) > rows / 2]
     is_own_column = found and found[0].numbers and not all_pairs
-    return printed if paired and not is_own_column else table
+    is_prose = table.separator in (SPACES, NO_SEPARATOR) or (paired and not is_own_column)
+    return printed if is_prose else table
 
 
 def _is_pair(cell: str) -> bool:
@@ -96,9 +89,8 @@ def _separator(sample: list[str], lines: list[str], options: Options) -> str:
         cells = (cell for row in split(lines, separator) for cell in row)
         return [cell for cell in cells if kind(cell) in (Kind.WORD, Kind.OTHER)]
 
-    bare = sum(
-        kind(line.strip('" ')) is Kind.NUMBER and not re.search("[,\t]", line) for line in lines
-    )
+    unsplit = [line for line in lines if not re.search("[,\t]", line)]
+    bare = sum(kind(line.strip('" ')) is Kind.NUMBER for line in unsplit)
     fitting = [each for each in "\t;|," if numbers(lines, each) > max(bare, len(lines) / 4)]
     # A table may be mostly words, as is Home Assistant's of switches and sensors together.
     widths = {each: set(map(len, split([sample[0], *lines], each))) for each in "\t;|," if lines}
@@ -109,10 +101,9 @@ def _separator(sample: list[str], lines: list[str], options: Options) -> str:
     if fitting == [","] and len(leftovers(SPACES)) < few < len(leftovers(",")):  # 1000 23,4
         return SPACES
     if not fitting:
-        counts = [
-            sum(kind(c) is Kind.NUMBER for row in split(lines, s) for c in row) for s in "\n "
-        ]
-        return SPACES if counts[1] > counts[0] else NO_SEPARATOR
+        spaced = sum(kind(cell) is Kind.NUMBER for row in split(lines, SPACES) for cell in row)
+        whole = sum(kind(row[0]) is Kind.NUMBER for row in split(lines, NO_SEPARATOR))
+        return SPACES if spaced > whole else NO_SEPARATOR
     clean = [s for s in fitting if all(numbers(leftovers(s), o) <= few for o in fitting if o != s)]
     chosen = clean[:1] or [each for each in fitting if Table(sample, each, False).header]
     if len(chosen) != 1:

@@ -1,19 +1,21 @@
 """A form turns lines into cells. Here are the interface, and the forms with a record to a line."""
 
-import contextlib
 import functools
+import itertools
 import operator
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from cluttergen.logs.cells import ABSENT, MASK, Kind, kind
+from cluttergen.logs.columns import Column
 from cluttergen.logs.garbage import as_western
 from cluttergen.logs.text import Block
 from cluttergen.logs.times import unstamped
 
 Record = dict[str, str]
+WORDS = "words\0"  # the key of a line's text without its values, which may name a sensor
 _MAX_KEYS = 2000
 _MAX_SHAPES = 50_000
 _SPACED_SIGN = re.compile(r"[:=] - \d")
@@ -27,18 +29,25 @@ class Form:
     unit = "record"  # what its notes count in
     separator = ""
     is_strict = True  # False where any words may pass for a label
+    record: Callable[[Any], Record] = dict  # of a line
 
-    def __init__(self, sample: Sequence[Any]) -> None:
-        records = [self.record(line) for line in sample]
-        keys = list(dict.fromkeys(key for record in records for key in record))
-        counts = Counter(k for r in records for k, c in r.items() if kind(c) is not Kind.WORD)
+    def __init__(self, sample: list[Any]) -> None:
+        self.sample, records = sample, [self.record(line) for line in sample]
+        cells = [pair for record in records for pair in record.items() if pair[0] != WORDS]
+        keys = list(dict(cells))
+        counts = Counter(key for key, cell in cells if kind(cell) is not Kind.WORD)
         most = 0 if self.is_strict else max(counts.values(), default=0)
         self.rare = {key for key in keys if counts[key] < min(most, max(2, most / 50))}
         keys = sorted(keys, key=self.rare.__contains__)[:_MAX_KEYS]
         self.names = {key: _names(key) for key in keys}  # in the order of the columns' numbers
+        if any(record.get(WORDS) for record in records):
+            self.names[WORDS], self.rare = ("words",), {*self.rare, WORDS}
 
-    def record(self, line: Any) -> Record:
-        return line  # type: ignore[no-any-return]
+    @functools.cached_property
+    def columns(self) -> list[Column]:
+        samples = self.cells(Block(self.sample, last=True), list(self.names)) if self.names else []
+        numbered = zip(itertools.count(1), self.names, samples)
+        return [Column(i, key, self.names[key], s, key in self.rare) for i, key, s in numbered]
 
     def cells(self, block: Block, keys: Sequence[str]) -> list[list[str]]:
         """For each key, its cell in each line."""
@@ -56,17 +65,12 @@ class Labelled(Form):
 
     typed, unit = False, "line"
     by_shape = True  # False where the digits decide how a line is read
+    parse: Callable[..., Record]  # a line without its stamp
 
-    def __init__(self, sample: Sequence[str]) -> None:
-        self._records = functools.lru_cache(4096)(lambda line: self.parse(unstamped([line])[0]))
+    def __init__(self, sample: list[str]) -> None:
+        self.record = functools.lru_cache(4096)(lambda line: self.parse(unstamped([line])[0]))
         self._places: dict[str, dict[str, slice | str]] = defaultdict(dict)
         super().__init__(sample)
-
-    def record(self, line: str) -> Record:
-        return self._records(line)
-
-    def parse(self, line: str) -> Record:
-        raise NotImplementedError
 
     def lacking(self, key: str, line: str) -> str:
         return ABSENT
@@ -77,8 +81,6 @@ class Labelled(Form):
 
     def _column(self, key: str, lines: list[str], shapes: list[str]) -> list[str]:
         place = self._places[key].get
-        with contextlib.suppress(TypeError):  # unless a line is new, or has no such cell
-            return list(map(operator.getitem, lines, map(place, shapes)))  # type: ignore[arg-type]
         return [
             line[at] if isinstance(at := place(shape), slice) else at or self._learn(key, line)
             for line, shape in zip(lines, shapes, strict=False)

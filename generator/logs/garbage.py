@@ -10,22 +10,10 @@ from collections import Counter
 
 # U+2E2E is how the Arduino monitor shows a bad byte.
 GARBAGE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\udc80-\udcff\ufffd\u2e2e]+")
-_PRINTABLE = bytes([9, *range(32, 127)])
 _UNDECODED = re.compile("[\udc80-\udcff]+")
-_NO_BREAK_SPACE = "\udca0"
 _NO_HEADING = re.compile(r"[\0-\x08\x0b-\x1f]|(?:^|[,;\t:=|])\W*\d")
-_AS_WESTERN = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or "?" for byte in range(128, 256)
-}
-_CODE_PAGES = (
-    *(f"cp{page}" for page in (*range(1250, 1259), 437, 850, 866, 874, 932, 936, 949, 950)),
-    "mac_roman",
-)
-
-
-def has_garbage(lines: list[str]) -> bool:
-    rest = "".join(lines).encode("utf-8", "surrogatepass").translate(None, _PRINTABLE)
-    return GARBAGE.search(rest.decode("utf-8", "surrogatepass")) is not None
+_AS_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or "?" for b in range(128, 256)}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 437, 850, 866, 874, 932, 936, 949, 950)]
 
 
 def is_mostly_garbage(line: str) -> bool:
@@ -36,7 +24,7 @@ def legacy_runs(text: str) -> set[str]:
     """The runs of undecoded bytes that recur line after line, as labels and units do."""
     often = max(3, text.count("\n") / 20)
     runs = Counter(_UNDECODED.findall(text))
-    return {_NO_BREAK_SPACE} | {run for run, count in runs.items() if count >= often}
+    return {"\udca0"} | {run for run in runs if runs[run] >= often}  # 0xA0 is a no-break space
 
 
 def restore_legacy(text: str, runs: set[str]) -> str:
@@ -58,7 +46,7 @@ def legacy_spellings(name: str) -> set[str]:
     # In an ASCII locale, a UTF-8 name arrives undecoded.
     name = name.encode("utf-8", "surrogateescape").decode("utf-8", "surrogateescape")
     spellings = {as_western(name)}
-    for page in _CODE_PAGES:
+    for page in *_CODE_PAGES, "mac_roman":
         with contextlib.suppress(UnicodeEncodeError):
             spellings.add(as_western(name.encode(page).decode("utf-8", "surrogateescape")))
     return spellings

@@ -10,22 +10,25 @@ from typing import Any
 from cluttergen.errors import CluttergenError
 from cluttergen.logs.cells import DAMAGED, Kind, kind
 from cluttergen.logs.columns import COUNTER_NAME
-from cluttergen.logs.forms import Labelled, Record
+from cluttergen.logs.forms import WORDS, Labelled, Record
 from cluttergen.logs.text import Block, check_size
 
 MAX_DEPTH = 32
-_TOO_DEEP = f"JSON is nested past the limit of {MAX_DEPTH} levels; save the readings as a list"
+MAX_HELD = 30_000_000  # characters of a document that is held whole, in up to 20 times the memory
+TOO_DEEP = f"JSON is nested past the limit of {MAX_DEPTH} levels; save the readings as a list"
+_LONGEST_RECORD = 1_000_000  # characters, in a longer document
 _LONGEST_VECTOR = 4  # in a record, a longer array is a series of readings
 _START = re.compile(r'\s*(?:\{\s*"|\[\s*(?:[\[{"]|null|NaN|[-+.\deE]+\s*(?:,|\]\s*\Z)))')
 _LINE = re.compile(
-    r'(?:(?:[^{,;\t]{0,99} )?([^ /]{0,99}/\S{1,199}) +|([^{"]*))(\{ *".*\}|^ *\[.*\]),? *'
+    r'(?:(?:[^{,;\t]{0,99} )?([^ /]{0,99}/\S{1,199}) +(?:= )?|([^{"]*))(\{ *".*\}|^ *\[.*\]),? *'
 )
 _NO_PREFIX = re.compile(r"\S[,;\t|]|(?<!\S)-?\d+(?:\.\d+)?(?!\S)")  # other cells or numbers
 # As firmware prints it: a comma after the last item, and nan or inf.
 _SLOPPY = re.compile(r",(?=\s*[\]}])|(?<=[:,\[\s])(-?(?:nan|inf|ovf))(?=\s*[,\]}])")
 _DECODER = json.JSONDecoder()
 _VERBATIM = json.JSONDecoder(parse_float=str, parse_int=str)  # so a cell can be found in its line
-_SPACE = re.compile(r"[\s,]*")
+_LIST = re.compile(r"\[\s*(?=\{|\[\s*[^\[{\s])")  # of records or of rows
+_SPACE = re.compile(r"[\s,\ufeff]*")
 
 
 def starts_document(head: str, paused: bool) -> bool:
@@ -36,21 +39,38 @@ def starts_document(head: str, paused: bool) -> bool:
     return bool(_START.match(first + rest[:999])) and (is_open or alone or first[:2] == "[{")
 
 
-def document(text: str, bursts: bool) -> Iterator[Block] | None:
-    """The records. None for a list that its logger never closed, which reads as JSON Lines."""
-    text = _SLOPPY.sub(lambda found: "NaN" if found[1] else "", text)
-    values, end = [], int(text.startswith("\ufeff"))
+def _values(text: str) -> tuple[list[Any], str, ValueError]:
+    """The whole values with which the text starts, the rest, and why that is no value."""
+    text, values, end = _SLOPPY.sub(lambda found: "NaN" if found[1] else "", text), [], 0
     try:
-        while (end := _SPACE.match(text, end).end()) < len(text):  # type: ignore[union-attr]
-            value, end = _DECODER.raw_decode(text, end)
+        while True:
+            value, end = _DECODER.raw_decode(text, end := _SPACE.match(text, end).end())  # type: ignore[union-attr]
             values.append(value)
-    except RecursionError:
-        raise CluttergenError(_TOO_DEEP) from None
     except ValueError as error:
-        if len(re.findall(r"(?m)^[ \t,]*\{.*\},?\r?$", text)) > text.count("\n") / 2:
-            return None
-        raise CluttergenError(f"broken JSON ({error}); mend it, or save it again") from None
-    return record_blocks(_records(values, (), bursts))
+        return values, text[end:], error
+
+
+def document(pieces: Iterator[str], bursts: bool) -> Iterator[Record] | str:
+    """The records; or the text of a list that its logger never closed, to read as JSON Lines."""
+    text, (ahead, pieces) = "", itertools.tee(pieces)
+    for piece in ahead:
+        if len(text := text + piece) > MAX_HELD:
+            return _long_list(pieces)
+    values, rest, error = _values(text)
+    if rest and len(re.findall(r"(?m)^[ \t,]*\{.*\},?\r?$", text)) <= text.count("\n") / 2:
+        raise CluttergenError(f"broken JSON ({error}); mend it, or save it again")
+    return text if rest else _records(values, (), bursts)
+
+
+def _long_list(pieces: Iterator[str]) -> Iterator[Record]:
+    """The records of a document that is too long to hold, if they are all in one list."""
+    rest = _LIST.split(next(pieces), maxsplit=1)[-1]
+    while len(rest) <= _LONGEST_RECORD and (piece := next(pieces, None)) is not None:
+        values, rest, _ = _values(rest + piece)
+        yield from map(_flat, values)
+    if len(rest) > _LONGEST_RECORD or not re.fullmatch(r"(\][^\[]*)?", rest):
+        problem = f"JSON over the limit of {MAX_HELD:,} bytes must be one whole list of records"
+        raise CluttergenError(f"{problem}; save it as JSON Lines or CSV")
 
 
 def record_blocks(records: Iterator[Record]) -> Iterator[Block]:
@@ -63,7 +83,7 @@ def record_blocks(records: Iterator[Record]) -> Iterator[Block]:
 
 def _flat(value: Any, path: tuple[str, ...] = ()) -> Record:
     if len(path) > MAX_DEPTH:
-        raise CluttergenError(_TOO_DEEP)
+        raise RecursionError
     if not isinstance(value, dict | list):
         return {".".join(path): "" if value is None else str(value).replace("\0", "")}
     record: Record = {}
@@ -79,12 +99,11 @@ def _is_keyed(value: Any) -> bool:
 
 def _holds_series(value: Any, longest: int, depth: int) -> bool:
     if depth > MAX_DEPTH:
-        raise CluttergenError(_TOO_DEEP)
+        raise RecursionError
     if isinstance(value, list):
         return len(value) > longest or any(isinstance(item, dict | list) for item in value)
-    return isinstance(value, dict) and any(
-        _is_keyed(value) or _holds_series(child, longest, depth + 1) for child in value.values()
-    )
+    children = value.values() if isinstance(value, dict) else ()
+    return any(_is_keyed(value) or _holds_series(c, longest, depth + 1) for c in children)
 
 
 def _is_reading(name: str, cell: Any) -> bool:
@@ -101,18 +120,15 @@ def _records(value: Any, path: tuple[str, ...], bursts: bool, depth: int = 0) ->
             longest = 1 << 30 if bursts or isinstance(item, list) else _LONGEST_VECTOR
             own = item.items() if isinstance(item, dict) else ()
             nested = isinstance(item, dict | list) and _holds_series(item, longest, depth + 1)
-            if (len(value) == 1 and (nested or not bursts)) or (
-                nested and not any(_is_reading(*pair) for pair in own)
-            ):
+            is_batch = nested and not any(_is_reading(*pair) for pair in own)
+            if is_batch or (len(value) == 1 and (nested or not bursts)):
                 yield from _records(item, path, bursts, depth + 1)
             else:
                 yield _flat(item, path)
     elif _is_keyed(value):
         yield from ({"key": key} | _flat(item, path) for key, item in value.items())
-    elif (
-        _are_names(value.get("columns"))
-        and type(rows := value.get("data", value.get("values"))) is list
-    ):
+    elif _are_names(value.get("columns")) and type(value.get("data", value.get("values"))) is list:
+        rows = value.get("data", value.get("values"))
         yield from _records([value["columns"], *rows], path, bursts, depth + 1)  # pandas, InfluxDB
     else:  # arrays of one length are columns, and text beside them describes every row
         shared, tables = Record(), defaultdict(list)
@@ -144,11 +160,10 @@ class JsonLines(Labelled):
             return {}
         try:
             record = _flat(_VERBATIM.decode(match[3]))
-        except RecursionError:
-            raise CluttergenError(_TOO_DEEP) from None
         except ValueError:
             return {}
-        return {**record, "topic": match[1]} if match[1] else record
+        words = " ".join(re.findall(r"\b[^\W\d]\w*", match[2] or ""))
+        return record | ({"topic": match[1]} if match[1] else {WORDS: words} if words else {})
 
     def lacking(self, key: str, line: str) -> str:
         broken = f'"{key.rpartition(".")[2]}"' in line or re.match(r"\[[-\d. ]+,", line)

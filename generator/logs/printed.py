@@ -3,16 +3,16 @@
 import functools
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 from cluttergen.logs import cells
-from cluttergen.logs.cells import ABSENT, DAMAGED, MISSING_WORDS, TIME, UNIT, Kind, kind, marks
-from cluttergen.logs.forms import Labelled, Record
+from cluttergen.logs.cells import ABSENT, DAMAGED, SUFFIX, TIME, UNIT, Kind, kind, marks
+from cluttergen.logs.forms import WORDS, Labelled, Record
+from cluttergen.logs.times import TELEPLOT
 
 # Times, the prefixes of ESP-IDF, the Linux kernel and ESPHome, and a closing checksum.
 _NOISE = (
     rf"^[IWEDV] \(\d+\) |^\[ *\d+\.\d+\] |(?<![\w.:-])(?:{TIME})+(?:,\d{{3}}(?=[ \]]))?(?![-:]\w)"
-    r"|^\[[A-Z]+\]\[[\w.]+:\d+\]: |\*[0-9A-F]{2}$"
+    rf"(?: (?:{cells.ZONE})\b)?|^\[[A-Z]+\]\[[\w.]+:\d+\]: |\*[0-9A-F]{{2}}$"
 )
 _COUNT = r"#?(?<![\w.])(?<!:\w\w:)\d++(?= ?[:=](?!\w\w:))"  # as in `Reading 17: 23.4`
 # Values that are no numbers: MAC addresses, UUIDs, IP addresses, versions, hashes, and words.
@@ -29,7 +29,7 @@ _RUNS_ON = re.compile(r"\.?[^\W\d_]+\.?\d|\.[^\W\d_]|[A-Fa-f]+\b")  # after a pa
 _ESPHOME = re.compile(rf"\]: '([^']+)'(?:: Sending state| >>) (\S+(?: {UNIT}(?!\S))?)")
 _NO_READING = re.compile(r"out of range|time[d ]*out", re.I)
 _COMMA_RUN = re.compile(rf"(?<![\w.,])(\d[\d.]*+(?:,\d[\d.]*+)+)( ?{UNIT}\b)?")
-_UNIT_FIRST = re.compile(rf" ?{UNIT}(?![\w]|\s*[:=])")
+_UNIT_FIRST = re.compile(rf"^ ?(?:{UNIT}(?![\w]|\s*[:=])|(?:{SUFFIX})(?=[,;)]|\Z))")
 _BREAK = re.compile(r"[,;|\t>{]|  +")
 _TRIM = " \t:=\"'[]{},;|-#*/"
 
@@ -39,7 +39,7 @@ def _value_pattern(commas_join: bool, start: str) -> re.Pattern[str]:
     digits = r"[\d.,]" if commas_join else r"[\d.]"
     number = rf"0[xX][0-9a-fA-F]++|(?>\.?\d(?:{digits}*\d)?(?:[eE][-+]?\d+)?)"
     return re.compile(
-        rf"((?<=[:=\s])(?i:{MISSING_WORDS})(?!\w| ?[:=])|(?<![\w.])(?:{_TEXT})(?! ?[:=])"
+        rf"((?<=[:=\s])(?i:{cells.MISSING_WORDS})(?!\w| ?[:=])|(?<![\w.])(?:{_TEXT})(?! ?[:=])"
         rf"|{start}(?:[-+]|(?<=[:=] )- )?(?:{number})(?! ?[:=]|-\w+:))"
     )
 
@@ -47,7 +47,7 @@ def _value_pattern(commas_join: bool, start: str) -> re.Pattern[str]:
 @functools.lru_cache(maxsize=1024)
 def _fields(gaps: tuple[str, ...]) -> dict[str, tuple[int, str]]:
     """From the text around a line's values: each label's value and unit ("?" if it is damaged)."""
-    units = [_UNIT_FIRST.match(gap) for gap in gaps[1:]]
+    units = [*map(_UNIT_FIRST.match, gaps[1:-1]), _UNIT_FIRST.match(gaps[-1].rstrip())]
     fields, label, seen = {}, "", Counter[str]()
     for index, gap in enumerate(gaps[:-1]):
         before, after = units[index - 1] if index else None, units[index]
@@ -62,7 +62,7 @@ def _fields(gaps: tuple[str, ...]) -> dict[str, tuple[int, str]]:
 class Printed(Labelled):
     is_strict = False
 
-    def __init__(self, sample: Sequence[str], decimal: cells.DecimalMark | None) -> None:
+    def __init__(self, sample: list[str], decimal: cells.DecimalMark | None) -> None:
         numeric = [bare for line in sample if re.search(r"\d", bare := re.sub(_NOISE, "", line))]
         counts = {count for line in numeric for count in re.findall(_COUNT, line)[:1]}
         self._noise = re.compile(_NOISE + f"|{_COUNT}" * (len(counts) > max(3, len(numeric) / 2)))
@@ -85,9 +85,11 @@ class Printed(Labelled):
             return {state[1]: state[2]}
         if re.fullmatch(r" *\([\d.]+\) *", line):  # a spreadsheet means a negative number
             return {"": DAMAGED}
-        parts = self._value.split(self._noise.sub("", line))
+        parts = self._value.split(self._noise.sub("", TELEPLOT.sub(r"\1", line)))
         fields = _fields(tuple(parts[::2])).items()
-        return {label: parts[2 * i + 1].replace("- ", "-") + unit for label, (i, unit) in fields}
+        record = {label: parts[2 * i + 1].replace("- ", "-") + unit for label, (i, unit) in fields}
+        text = " ".join([parts[0], *(_UNIT_FIRST.sub("", gap) for gap in parts[2::2])])
+        return record and record | {WORDS: " ".join(re.findall(r"\w+", text))}
 
     def lacking(self, key: str, line: str) -> str:
         line = self._noise.sub("", line)

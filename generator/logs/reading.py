@@ -40,9 +40,7 @@ def refuse_to_replace(source: Source, path: Path) -> None:
 def check_density_column(kind: ClutterKind, density_column: ColumnName | None) -> None:
     """A column of densities goes with per-reading clutter, and only with that."""
     if kind == "per_reading" and density_column is None:
-        raise CluttergenError(
-            'clutter.kind is "per_reading"; name the column of densities with --density-column'
-        )
+        raise CluttergenError('clutter.kind is "per_reading"; pass --density-column C')
     if kind != "per_reading" and density_column is not None:
         raise CluttergenError('--density-column is for clutter.kind = "per_reading"; leave it out')
 
@@ -55,8 +53,7 @@ def read_log(
     The keywords are those of `Options`. docs/logs.md has the forms that are read.
     """
     checked = Options(column, **options)
-    is_path = isinstance(source, str | os.PathLike)
-    if not (is_path or is_frame(source, checked)):
+    if not (isinstance(source, str | os.PathLike) or is_frame(source, checked)):
         return array_log(source, checked)
     if not isinstance(checked.time, str | int | None):
         raise CluttergenError("this log has columns; name the one that holds the times")
@@ -91,7 +88,6 @@ def _collected(name: str, blocks: Iterator[Block], options: Options) -> Iterator
             continue
         try:
             collector = Collector(name, Layout(lines, options))
-            first = collector.layout.readings[0]
             if not block.paused and not given:
                 break
             parts = [collector.take(each) for each in ahead]
@@ -102,6 +98,7 @@ def _collected(name: str, blocks: Iterator[Block], options: Options) -> Iterator
                 raise
             continue
         # One or two numbers among words may be a board's greeting.
+        first = collector.layout.readings[0]
         is_bare = first.cells == [line.strip() for line in lines]
         sure = collector.layout.form.is_strict or options.wanted or is_bare or first.numbers[2:]
         if block.last or given or (first.numbers and sure) or len(first.cells) > _LIVE_LINES:

@@ -58,6 +58,8 @@ def opened(path: str, options: Options, progress: bool) -> Iterator[Any]:
             yield _blocks(text.pieces(file, live, advance), options)
         except (gzip.BadGzipFile, zlib.error, EOFError) as error:
             raise CluttergenError(f"compressed data is damaged ({error}); copy it again") from None
+        except RecursionError:
+            raise CluttergenError(json_records.TOO_DEEP) from None
         except OSError as error:
             raise CluttergenError(f"cannot read it: {error.strerror}; check the path") from error
 
@@ -65,19 +67,16 @@ def opened(path: str, options: Options, progress: bool) -> Iterator[Any]:
 def _blocks(pieces: Iterator[text.Piece], options: Options) -> Iterator[text.Block]:
     head = next(pieces)
     pieces = itertools.chain([head], pieces)
+    texts = (piece for piece, _ in pieces)
     if options.format in (None, "json") and not options.separator:
         if len(head[0]) > text.MAX_LINE_LENGTH and _LONG_ARRAY.fullmatch(head[0]):
             options.format, options.decimal = "csv", "point"  # a number a line, never held whole
-            return text.line_blocks((piece.translate(_AS_LINES), False) for piece, _ in pieces)
+            return text.line_blocks((piece.translate(_AS_LINES), False) for piece in texts)
         if json_records.starts_document(*head):
-            whole = io.StringIO()
-            for piece, _ in pieces:
-                whole.write(piece)
-                text.check_size(whole.tell(), limit=text.MAX_DOCUMENT_BYTES)
-            if blocks := json_records.document(whole.getvalue(), options.bursts):
+            if not isinstance(found := json_records.document(texts, options.bursts), str):
                 options.format = "json"
-                return blocks
-            pieces = iter([(whole.getvalue(), False)])
+                return json_records.record_blocks(found)
+            pieces = iter([(found, False)])
         options.format = options.format and "jsonl"
     return text.line_blocks(pieces)
 
@@ -86,13 +85,12 @@ def _sheet(file: io.BufferedIOBase, options: Options) -> str:
     """The one sheet that can be meant, as CSV."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    data = io.BytesIO(file.read(text.MAX_DOCUMENT_BYTES + 1))
-    text.check_size(data.getbuffer().nbytes, limit=text.MAX_DOCUMENT_BYTES)
+    data = file.read(text.MAX_DOCUMENT_BYTES + 1)
+    text.check_size(len(data), limit=text.MAX_DOCUMENT_BYTES)
     try:
-        if data.getvalue().startswith(b"PK"):
-            _check_archive(zipfile.ZipFile(data))
-        data.seek(0)
-        book = CalamineWorkbook.from_filelike(data)
+        if data.startswith(b"PK"):
+            _check_archive(zipfile.ZipFile(io.BytesIO(data)))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         wanted = options.filters.pop("sheet", None)
         names = [name for name in book.sheet_names if wanted in (None, name)]
         sheets = {n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in names}
@@ -107,12 +105,9 @@ def _sheet(file: io.BufferedIOBase, options: Options) -> str:
         raise CluttergenError(f"choose a sheet with --where sheet=NAME: {listed}")
     rows, out = sheets[names[0]], io.StringIO()
     options.format, options.separator = "xlsx", "\t" if rows and len(rows[0]) > 1 else None
-    for row in rows:
-        cells = list(map(_cell, row))
-        if options.separator:
-            csv.writer(out, delimiter="\t").writerow(cells)
-        else:  # perhaps lines of text, pasted into one column
-            out.write("".join(cells) + "\n")
+    if not options.separator:  # perhaps lines of text, pasted into one column
+        return "".join("".join(map(_cell, row)) + "\n" for row in rows)
+    csv.writer(out, delimiter="\t").writerows(map(_cell, row) for row in rows)
     return out.getvalue()
 
 

@@ -6,11 +6,12 @@ import operator
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
+from cluttergen.errors import CluttergenError
 from cluttergen.logs.cells import ABSENT, DAMAGED, HEADER, MASK, UNIT, Kind, kind
+from cluttergen.logs.columns import unitless
 from cluttergen.logs.forms import Form
-from cluttergen.logs.garbage import as_western
+from cluttergen.logs.garbage import as_western, quoted
 from cluttergen.logs.summaries import SURE_SUMMARY, matching, subtotals, uses_summary_words
 from cluttergen.logs.text import TAIL_LINES, Block
 
@@ -48,13 +49,13 @@ class Table(Form):
     typed, unit = False, "line"
 
     def __init__(self, sample: list[str], separator: str, ragged: bool) -> None:
-        self.separator, self.rare = separator, set()
+        self.sample, self.separator, self.rare = sample, separator, set()
         rows = split(sample, separator)
         kinds = [[kind(cell) for cell in row] for row in rows]
         self._find_shape(kinds, ragged)
         data = [i for i, row in enumerate(kinds) if self._is_data(row) and any(rows[i])]
         numbered = bool(data) and _numbers_columns([rows[i] for i in data[:2]])
-        header = [data.pop(0)] if numbered else self._find_header(rows, kinds, data)
+        header = [data.pop(0)] if numbered else data and self._find_header(rows, kinds, data)
         self.start = 0  # the first line that may be a reading
         if header and data and (data[0] > header[-1] or kinds[data[0]][0] is Kind.WORD):
             self.start = header[-1] + 1
@@ -64,6 +65,7 @@ class Table(Form):
         self.rows = [rows[i] for i in data if i >= self.start]
         self.header = [self._header_cells(rows[i]) for i in header]
         self._header_rows = [rows[i] for i in header]
+        self._bare_headers = {unitless(sample[i]) for i in header} - {""}
         # Names are in the lowest row that has most cells that are not units.
         names = [] if numbered else sorted(reversed(self.header), key=_name_count, reverse=True)
         self.names = {
@@ -126,15 +128,10 @@ class Table(Form):
             if valued or len(cells) <= max(self._figures, default=0):
                 return False
             failed = i > 0 and all(kind(cells[j]) is Kind.MISSING for j in self._figures or [-1])
-            in_a_run = (
-                sum(row[:1] == rows[i][:1] != [""] for row in rows[max(0, i - 2) : i + 3]) > 2
-            )
-            return (
-                Kind.WORD in map(kind, cells) and not (failed or in_a_run) and labels[cells[0]] < 2
-            )
+            alike = sum(row[:1] == rows[i][:1] != [""] for row in rows[max(0, i - 2) : i + 3])
+            recurs = alike > 2 or labels[cells[0]] > 1
+            return Kind.WORD in map(kind, cells) and not (failed or recurs)
 
-        if not data:
-            return []
         labels = Counter(rows[i][0].strip() for i in data if kinds[i][0] is Kind.WORD)
         headings = [i for i in sorted(set(range(len(rows))) - set(data)) if is_heading(i)]
         # A row that starts with a word may be metadata, unless the word recurs.
@@ -150,9 +147,8 @@ class Table(Form):
 
     def _header_cells(self, row: list[str]) -> list[str]:
         """Without the # that NumPy and gnuplot put before a header."""
-        if self.separator == SPACES and row[:1] == ["#"] and len(row) > self.width:
-            return row[1:]
-        return [re.sub(r"^#+ *(?=\w)", "", cell.strip()) for cell in row]
+        apart = self.separator == SPACES and row[:1] == ["#"] and len(row) > self.width
+        return row[1:] if apart else [re.sub(r"^#+ *(?=\w)", "", cell.strip()) for cell in row]
 
     def cells(self, block: Block, keys: Sequence[str]) -> list[list[str]]:
         indexes, lines, width = [int(key) for key in keys], block.lines, self.width
@@ -172,7 +168,7 @@ class Table(Form):
         titles = range(min(len(rows), self.start + 1 - block.first))
         footer = self._footer(lines, rows) if block.last else range(0)
         for i in odd.union(titles, footer):
-            verdict = self._judge(lines[i], rows[i])
+            verdict = None if i in titles else self._judge(lines[i], rows[i])
             if i in titles:
                 verdict = HEADER if rows[i] in self._header_rows[-1:] else ABSENT
             elif i in footer:
@@ -184,27 +180,15 @@ class Table(Form):
         return [[row[index] for row in rows] for index in indexes]
 
     def _plain_columns(self, lines: list[str], indexes: list[int], anchor: int) -> list[list[str]]:
-        """The quick way, if no row needs judging or unquoting. Rows of one shape are cut alike."""
+        """The quick way, if no row needs judging or unquoting."""
         text, mark = "\n".join(lines), None if self.separator == SPACES else self.separator
-        if any(
-            sign in text for sign in ('"', "#", "//", "(", "[", "\xa0", "\u202f", *self._subtotals)
-        ):
+        signs = ('"', "#", "//", "(", "[", "\xa0", "\u202f", *self._subtotals)
+        rows = [shape.split(mark) for shape in set(text.translate(MASK).split("\n"))]
+        regular = all(len(row) == self.width and _FIGURE.match(row[anchor]) for row in rows)
+        if not regular or any(sign in text for sign in signs):
             return []
-        shapes = text.translate(MASK).split("\n")
-        rows = {shape: shape.split(mark) for shape in set(shapes)}
-        if any(len(row) != self.width or not _FIGURE.match(row[anchor]) for row in rows.values()):
-            return []
-        if mark == NO_SEPARATOR:
-            return [lines] * len(indexes)
-        if mark is None or len(rows) * len(indexes) > len(lines) / 10:
-            cells = text.replace("\n", mark or " ").split(mark)
-            return [cells[index :: self.width] for index in indexes]
-        columns: list[list[Any]] = []
-        for i in indexes:
-            ends = {shape: len(mark.join(row[: i + 1])) for shape, row in rows.items()}
-            places = {shape: slice(end - len(rows[shape][i]), end) for shape, end in ends.items()}
-            columns.append(list(map(operator.getitem, lines, map(places.__getitem__, shapes))))
-        return columns
+        cells = text.replace("\n", mark or " ").split(mark)
+        return [cells[index :: self.width] for index in indexes]
 
     def _is_failed_reading(self, row: list[str]) -> bool:
         """`no echo,17`, where the readings are in the first column."""
@@ -216,16 +200,16 @@ class Table(Form):
         if row == [HEADER] or line.strip() == '""':  # the empty cell of a single column
             return HEADER if row == [HEADER] else None
         kinds = [kind(cell) for cell in row]
-        if not "".join(row).strip() or row in self._header_rows:
+        is_comment = line.lstrip().startswith(self._comments) and kinds[:1] != [Kind.MISSING]
+        if is_comment or not "".join(row).strip() or row in self._header_rows:
             return ABSENT
-        if line.lstrip().startswith(self._comments) and kinds[0] is not Kind.MISSING:
-            return ABSENT
+        if re.search(r"[(\[]", line) and unitless(line) in self._bare_headers:
+            raise CluttergenError(f"the units change at the header {quoted(line)}; split the log")
         in_place_of_a_figure = matching(row) & set(self._figures) and Kind.TIME not in kinds
-        if in_place_of_a_figure or row[0] in self._subtotals:
-            return ABSENT
+        is_summary = in_place_of_a_figure or row[0] in self._subtotals
         # A word in place of the time marks a summary or a message, but not if the time is garbled.
         is_label = kinds[0] is Kind.WORD and not row[0][-1].isdigit() and Kind.TIME not in kinds
-        if (is_label and 0 in self._figures) or kinds == [Kind.TIME]:
+        if is_summary or (is_label and 0 in self._figures) or kinds == [Kind.TIME]:
             return ABSENT
         if len(row) < self.width:  # remarks at the end of a row may come and go
             whole = self.separator != SPACES and len(row) > max(self._figures, default=0)

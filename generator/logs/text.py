@@ -15,7 +15,7 @@ from cluttergen.errors import CluttergenError
 from cluttergen.logs.garbage import legacy_runs, restore_heading, restore_legacy
 
 MAX_BYTES = 4_000_000_000
-MAX_DOCUMENT_BYTES = 500_000_000  # of a JSON document or spreadsheet, which is held whole
+MAX_DOCUMENT_BYTES = 500_000_000  # of a spreadsheet, which is held whole
 MAX_LINES = 50_000_000
 MAX_LINE_LENGTH = 100_000
 BLOCK_BYTES = 1 << 17
@@ -59,15 +59,14 @@ def measure(file: BufferedIOBase, stored: BufferedIOBase) -> int:
     return size
 
 
-def _encoding(head: bytes) -> str:
+def _decoder(head: bytes) -> codecs.IncrementalDecoder:
     """Line noise can look like a byte-order mark, so wide text is known by its zero bytes."""
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    pairs = list(zip(head[:4096:2], head[1:4096:2], strict=False))
-    lead = sum((second == 0) - (first == 0) for first, second in pairs)
-    if abs(lead) > max(1, len(pairs) / 4):
-        return "utf-16-le" if lead > 0 else "utf-16-be"
-    return "utf-8"
+        return codecs.getincrementaldecoder("utf-32")("replace")
+    lead = head[1:4096:2].count(0) - head[:4096:2].count(0)
+    if abs(lead) > max(1, len(head[:4096]) / 8):
+        return codecs.getincrementaldecoder("utf-16-le" if lead > 0 else "utf-16-be")("replace")
+    return codecs.getincrementaldecoder("utf-8")("surrogateescape")
 
 
 def pieces(file: BufferedIOBase, live: bool, advance: Callable[[int], object]) -> Iterator[Piece]:
@@ -80,9 +79,7 @@ def pieces(file: BufferedIOBase, live: bool, advance: Callable[[int], object]) -
         wait = max(0, due - time.monotonic())
         paused = live and more and not select.select([file], [], [], wait)[0]
         if paused or not more or len(data) >= BLOCK_BYTES:
-            if decoder is None:
-                errors = "surrogateescape" if _encoding(data) == "utf-8" else "replace"
-                decoder = codecs.getincrementaldecoder(_encoding(data))(errors)
+            decoder = decoder or _decoder(data)
             yield decoder.decode(data, final=not more), paused
             data, due = b"", math.inf
 
@@ -103,10 +100,8 @@ def line_blocks(source: Iterable[Piece]) -> Iterator[Block]:
         half = MAX_LINE_LENGTH // 2  # a longer line leaves such a stretch without a line end
         gap = any(text.find("\n", at, at + half) < 0 for at in range(0, len(text) - half + 1, half))
         if gap and max(map(len, [*held, rest])) > MAX_LINE_LENGTH:
-            raise CluttergenError(
-                f"a line is over the limit of {MAX_LINE_LENGTH:,} characters; "
-                "a log is text, with a line for each reading"
-            )
+            problem = f"a line is over the limit of {MAX_LINE_LENGTH:,} characters"
+            raise CluttergenError(f"{problem}; a log is text, with a line for each reading")
         cut = len(held) if paused else max(0, len(held) - TAIL_LINES)
         quotes = "".join(held[:cut]).count('"') if '"' in whole else 0
         while quotes % 2 and cut < len(held) - 1:  # keep a quoted cell's lines together

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from cluttergen import CluttergenError
-from cluttergen.logs import text
+from cluttergen.logs import json_records, text
 from cluttergen.logs.json_records import MAX_DEPTH
 from cluttergen.logs.reading import read_log
 
@@ -91,6 +91,42 @@ def test_json_value_that_is_no_number_is_missing(read):
 def test_long_array_on_one_line(read):
     log = read(json.dumps([1.234, None, *USUAL * 5000]))
     np.testing.assert_equal(log.readings, [1.234, np.nan, *USUAL * 5000])
+
+
+@pytest.fixture
+def little_is_held(monkeypatch):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 500)
+    monkeypatch.setattr(json_records, "MAX_HELD", 2000)
+    monkeypatch.setattr(json_records, "_LONGEST_RECORD", 1000)
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.parametrize(
+    ("document", "column"),
+    [
+        (RECORDS * 50, "distance"),
+        ([RECORDS * 50], "distance"),
+        ({"channel": {"id": 9, "at": [1, 2]}, "feeds": RECORDS * 50, "more": False}, "distance"),
+        (FRAME.values.tolist() * 50, 2),
+    ],
+    ids=range(4),
+)
+def test_long_list_is_read_in_pieces(read, little_is_held, document, column, indent):
+    assert read(json.dumps(document, indent=indent), column).readings.tolist() == USUAL * 50
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        json.dumps({"a": RECORDS * 50, "b": RECORDS}),
+        json.dumps({"t": TIMES * 50, "distance": USUAL * 50}),
+        json.dumps(RECORDS * 50)[:-9],
+    ],
+    ids=range(3),
+)
+def test_long_document_that_is_not_one_list_is_refused(read, little_is_held, content):
+    with pytest.raises(CluttergenError, match="limit of 2,000 bytes"):
+        read(content, "distance")
 
 
 @pytest.mark.parametrize("depth", [MAX_DEPTH + 2, 1_000_000])

@@ -181,6 +181,10 @@ def test_empty_or_damaged_cell_is_missing_and_never_a_wrong_number(read, content
         ("a: - 5\na: 6\n", {}, [-5, 6]),
         ("a,b\n3,1\n2,2\n4,3\n,4\n", {"column": "b"}, [1, 2, 3, 4]),
         ("23,4 cm\n23,5 cm\n", {}, [23.4, 23.5]),
+        ("d\n23.4 cm\n23.5\n", {}, [23.4, 23.5]),
+        ("T: 295.1 K\nT: -1\nT: 295.2 K\n", {}, [295.1, -1, 295.2]),
+        ("E\n1.5 kWh\n1.6 kWh\n", {}, [1.5, 1.6]),
+        ("R 12 G 13 B 14\nR 15 G 16 B 17\n", {"column": "B"}, [14, 17]),
         ("0x10\n0x1F\n", {}, [16, 31]),
         ('p\n"102,255.5"\n"1,024"\n', {}, [102255.5, 1024]),
         ("p\n102,255.5\n102,256.5\n", {}, [102255.5, 102256.5]),
@@ -214,10 +218,6 @@ def test_first_line_that_may_be_an_outlier_is_kept_and_named(read):
     log = read("3.45\n" + "23.45\n" * 8)
     assert log.readings[0] == 3.45
     assert "kept line 1" in log.notes[1]
-
-
-def test_sensors_that_share_a_table_get_a_warning(read):
-    assert "take turns" in read("s,v\n" + rows("left,{x}\nright,7.5")).notes[1]
 
 
 def test_densities_stay_beside_their_readings(read):

@@ -194,6 +194,7 @@ def test_one_kind_of_sentence_is_picked(read):
         (rows("{x:04X}", range(510, 518)), {}, "after 0x"),
         (rows("raw: {x:04X}", range(510, 518)), {}, "after 0x"),
         ("name,value\n" + rows("range,{x}") + rows("temp,7"), {}, "--where name="),
+        ("s,v\n" + rows("left,{x}\nright,7.5"), {}, "--where s="),
         ("value,unit\n" + rows("{x},mm") + rows("1.5,m"), {}, "--where unit="),
         ("Hello, world\n" + rows("Temp: 23,{i}"), {}, "--format csv or --format text"),
         (rows("retry {i}", range(900)) + rows("d={x}"), {}, r"several columns(?s:.*)'d'"),

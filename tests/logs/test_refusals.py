@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import real_data
 
-from cluttergen import CluttergenError
+from cluttergen import CluttergenError, load_spec
 from cluttergen.logs import text
 from cluttergen.logs.reading import read_log
 
@@ -31,6 +31,8 @@ from cluttergen.logs.reading import read_log
         (b"u;p\n3,3;1.234\n3,2;1.235\n", {"column": "p"}, "--decimal"),
         (b"t;p\n1;998\n2;1.016\n", {}, "1.016 with --decimal point and 1016 with"),
         (b"U: 950 mV\nU: 1.02 V\n", {}, "line 2: the unit changes from mV to V"),
+        (b"U: 995 q: 7\nU: 1.01k q: 7\n", {"column": "U"}, "from none to k"),
+        (b"t,d (mm)\n1,950\n2,951\nt,d (cm)\n3,95\n", {}, "the units change at the header"),
         (b"1\n", {"decimal": "dot"}, '"point" or "comma"'),
         (b"", {}, "no readings"),
         (b"a,b\n", {}, "no readings"),
@@ -49,6 +51,45 @@ def test_refusal_names_the_cause(tmp_path, content, options, message):
     path.write_bytes(content)
     with pytest.raises(CluttergenError, match=message):
         read_log(path, **options)
+
+
+@pytest.mark.parametrize("line", ['"2026-03-04 10:00:00",{}', "Level: {}", '{{"level": "{}"}}'])
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ("995", "1.01 K"),
+        ("995", "1.01k"),
+        ("995 K", "1.01 Mil"),
+        ("995 m", "1.01"),
+        ("995", "1.01 kg"),
+        ("995 Wh", "1.01 kWh"),
+        ("995 B", "1.01 KiB"),
+        ("59 s", "1.01 min"),
+        ("21.5 °C", "70.7 °F"),
+    ],
+    ids=" to ".join,
+)
+def test_suffix_that_changes(read, monkeypatch, line, cells):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 500)
+    for first, second in cells, cells[::-1]:
+        with pytest.raises(CluttergenError, match="line 151: the unit changes"):
+            read((line.format(first) + "\n") * 150 + (line.format(second) + "\n") * 150)
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ('name =\u00a0"tank"', "no-break space"),
+        ("\u200bn = 16", "zero width space"),
+        ("name = \u201ctank\u201d", "left double quotation mark"),
+        ("sensor.range = [\u221240, 85]", "minus sign"),
+        ("n = oops  # 5 \u00b5s", "correct it"),
+    ],
+)
+def test_look_alike_in_a_spec_is_named(tmp_path, line, name):
+    (path := tmp_path / "spec.toml").write_text(f"# \u00b0C\n{line}\n", "utf-8")
+    with pytest.raises(CluttergenError, match=f"line 2.*{name}"):
+        load_spec(path)
 
 
 def test_path_that_cannot_be_read(tmp_path):

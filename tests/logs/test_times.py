@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cluttergen import CluttergenError
+from cluttergen.logs.reading import read_log
 
 
 def table(times):
@@ -29,6 +30,18 @@ def table(times):
         (["2026-03-04T10:00:00.000Z", "2026-03-04T10:00:01.500Z"], [0, 1.5]),
         (["2026-10-25T02:59:00+02:00", "2026-10-25T02:01:00+01:00"], [0, 120]),
         (["2026-01-01 10:00:00 UTC", "2026-01-01 11:00:00 UTC"], [0, 3600]),
+        (["2026-03-29 01:59:50 CET", "2026-03-29 03:00:00 CEST"], [0, 10]),
+        (["2026-10-25 02:59:50 CEST", "2026-10-25 02:00:00 CET"], [0, 10]),
+        (["2026-03-29 00:59:50 GMT", "2026-03-29 02:00:00 BST"], [0, 10]),
+        (["11/1/2026 1:59:50 AM EDT", "11/1/2026 1:00:00 AM EST"], [0, 10]),
+        (["Sun Apr  5 02:59:50 AEDT 2026", "Sun Apr  5 02:00:00 AEST 2026"], [0, 10]),
+        (["2026-03-29 01:59:50 +0100 CET", "2026-03-29 03:00:00 +0200 CEST"], [0, 10]),
+        (["2026-03-29 01:59:50 GMT+1", "2026-03-29 03:00:00 GMT+2"], [0, 10]),
+        (["2026-03-29T01:59+01:00[Europe/Rome]", "2026-03-29T03:00+02:00[Europe/Rome]"], [0, 60]),
+        ([2**32 - 2, 2**32 - 1, 0, 1], [2**32 - 2, 2**32 - 1, 2**32, 2**32 + 1]),
+        ([2**31 - 5, 5 - 2**31], [2**31 - 5, 2**31 + 5]),
+        ([4200e6, 4260e6, 4320e6 - 2**32], [4200e6, 4260e6, 4320e6]),
+        (["4294966.50", "0.7040"], [4294966.5, 4294968]),
         (["20260304T235959", "20260305T000001"], [0, 2]),
         (["20260304235959", "20260305000001"], [0, 2]),
         (["2026/3/4", "2026/3/6"], [0, 172800]),
@@ -59,6 +72,14 @@ def test_times_as_they_are_written(read, times, expected):
         ("2026-03-04 14:02:1{i},532 INFO range 7{i}", "time", [0, 1, 2]),
         ("[00:00:0{i}.100,000] <inf> main: range: 7{i}", "time", [0, 1, 2]),
         ("I (10{i}) tof: range=7{i}", "time", [100, 101, 102]),
+        ("[1234:00:0{i}.100,000] <inf> main: range: 7{i}", "time", [0, 1, 2]),
+        ("\x1b[1;32muart:~$ \x1b[m\x1b[8D\x1b[J[00:00:0{i}.100,000] d: 7{i}", "time", [0, 1, 2]),
+        ("00> [00:00:0{i}.100,000] <inf> main: range: 7{i}", "time", [0, 1, 2]),
+        ("esp32> I (10{i}) tof: range=7{i}", "time", [100, 101, 102]),
+        ("root@pi:~# [   10{i}.500000] tof: range=7{i}", "time", [100.5, 101.5, 102.5]),
+        ("2026-03-04 14:02:1{i} CET range: 7{i}", "time", [0, 1, 2]),
+        (">range:10{i}:7{i}", "time", [100, 101, 102]),
+        (">range:162755189210{i}:7{i}§mm|np", "time", [1627551892100 + i for i in range(3)]),
         ("t=10{i} ms d=7{i}", "t", [100, 101, 102]),
         ("2026-03-04 14:02:1{i} 7{i}", 2, [0, 1, 2]),
         ("2026-03-04 14:02:1{i} 7{i}", 1, [0, 1, 2]),
@@ -70,12 +91,42 @@ def test_time_of_a_printed_line(read, line, time, expected):
     assert (log.times.tolist(), log.readings.tolist()) == (expected, [70, 71, 72])
 
 
-@pytest.mark.parametrize("times", [[100, 200, 5, 105], ["10:00:00", "10:00:01", "09:00:00"]])
+@pytest.mark.parametrize(
+    "times", [[100, 200, 5, 105], [4.2e9, 4.2e9 + 99, 5], ["10:00:00", "10:00:01", "09:00:00"]]
+)
 def test_time_that_goes_backwards_is_reported_with_its_line(read, times):
     log = read(table(times), time=1)
     assert log.notes[1].startswith("warning: time goes backwards")
     assert "from line 4" in log.notes[1]
     assert (log.intervals() < 0).tolist()[:3] == [False, False, True]
+
+
+def test_clock_wraps_many_times_across_blocks(read, monkeypatch):
+    monkeypatch.setattr("cluttergen.logs.text.BLOCK_BYTES", 500)
+    times = [i * 10**8 for i in range(500)]
+    assert read(table(time % 2**32 for time in times), time=1).times.tolist() == times
+    assert read_log(times, time=np.array(times) % 2**32).times.tolist() == times
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "when,d\n2026-03-04 10:00:0{i},7{i}",
+        "day;clock;d\n04.03.2026;10:00:0{i};7{i}",
+        "millis,d\n{i}00,7{i}",
+        "created,d\n177261840{i},7{i}",
+        '\n{{"ts": {i}, "d": 7{i}}}',
+        "\n10:00:0{i}.000 -> d: 7{i}",
+    ],
+)
+def test_newest_first_is_refused_without_being_asked_for_times(read, line):
+    header, line = line.split("\n")
+    with pytest.raises(CluttergenError, match="oldest first"):
+        read("\n".join([header, *(line.format(i=i) for i in range(6, 0, -1))]), "d")
+
+
+def test_column_that_only_counts_down_can_be_let_through(read):
+    assert read(table(range(9, 0, -1)).replace("when", "t"), "d", where="1=*").readings.size == 9
 
 
 def test_row_without_a_time_loses_its_reading(read):
@@ -96,6 +147,7 @@ def test_time_runs_on_across_blocks(read, monkeypatch):
     [
         (["01/02/2024", "02/02/2024"], {}, "line 3: '02/02/2024' may have the day or the month"),
         ([9, 8, 7, 6, 5, 4], {}, "oldest first"),
+        (["10:00:00 CET", "10:00:01 EST"], {}, "line 3: the time zone changes to EST"),
         (["dawn", "noon"], {}, "holds no times"),
         ([1, 2], {"column": 1}, "both"),
     ],
