@@ -53,7 +53,7 @@ def main(args: argparse.Namespace) -> int:
     if spec.is_paper_model:
         print(
             "note: using the paper's test model (noise sd 1, half Gaussian clutter); "
-            "for a real sensor give --noise-sd, --weight and --range, or a spec",
+            "for a real sensor give --auto, or --noise-sd, --weight and --range, or a spec",
             file=sys.stderr,
         )
     changed = generate(

@@ -11,8 +11,10 @@ from typing import Any
 from tqdm import tqdm
 
 from cluttergen.cli.log_options import add_log_arguments, log_options, print_notes
+from cluttergen.errors import CluttergenError
 from cluttergen.logs.sources import is_pipe
 from cluttergen.running.runner import Run
+from cluttergen.spec import Spec, load_spec
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "a row is printed as soon as its readings are in. What was skipped is counted on "
         "standard error."
     )
-    parser.add_argument("spec", metavar="SPEC", help="a TOML spec")
+    parser.add_argument("spec", metavar="SPEC", help="a TOML spec; leave it out with --auto")
     add_log_arguments(parser)
+    # Not nargs="?", with which a flag could no longer come between SPEC and LOG.
+    next(action for action in parser._actions if action.dest == "log").required = False
+    parser.add_argument("--auto", action="store_true", help="use the auto tracker, with no spec")
     parser.add_argument("--n", type=int, help="readings in a window (default: the spec's)")
     parser.add_argument(
         "--step", type=int, metavar="K", help="readings from one window to the next (default: n)"
@@ -58,7 +63,14 @@ def _warn_once(notes: list[str], told: dict[str, str]) -> None:
 
 def main(args: argparse.Namespace) -> int:
     reading = {"density_column": args.density_column, **log_options(args)}
-    run = Run(args.spec, args.log, args.n, args.step, args.plot, **reading)
+    spec = args.spec
+    if args.log is not None:
+        spec = load_spec(spec, auto=True) if args.auto else spec
+    elif args.auto:
+        spec, args.log = Spec(auto=True), spec
+    else:
+        raise CluttergenError("give a spec and a log, or with no spec: cluttergen run --auto LOG")
+    run = Run(spec, args.log, args.n, args.step, args.plot, **reading)
     kept, told, started = [], dict[str, str](), False
     try:
         for part in run.results(live=True, progress=True):

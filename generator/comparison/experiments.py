@@ -51,6 +51,11 @@ def compare(
         raise CluttergenError(f"seed is {seed!r}; give a whole number, 0 or more")
     paper_sizes = spec is None and log is None and n is None
     chosen = spec if isinstance(spec, Spec) else load_spec(spec)
+    if chosen.is_tracker:
+        raise CluttergenError(
+            "compare runs the paper's experiments on windows, and this spec is a tracker's; give a "
+            "window's spec, or see a tracker beside a median with `cluttergen run --plot`"
+        )
     chosen = chosen if n is None else chosen.replace(n=n)
     chosen = chosen if axes is None else chosen.replace(axes=axes)
 

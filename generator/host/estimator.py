@@ -22,7 +22,7 @@ class Estimator:
     def __init__(self, spec: Spec, *, flags: Sequence[str] = ()) -> None:
         if spec.is_tracker:
             raise CluttergenError(
-                "this spec has [motion], so it is a tracker; use cluttergen.Tracker"
+                "this spec has [auto] or [motion], so it is a tracker; use cluttergen.Tracker"
             )
         self.spec = spec
         self._c = Library(spec, flags)

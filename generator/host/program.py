@@ -15,6 +15,7 @@ from cluttergen.processes import wait_while_growing
 TIMEOUT = 60.0  # seconds for one call
 
 _MAIN = """
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cluttergen.errors import CluttergenError
+from cluttergen.host import counts
 from cluttergen.host.library import Library
 from cluttergen.kernels import kernel_for
 from cluttergen.kernels.interface import Interface
@@ -29,14 +30,15 @@ _LOOP = """{prototype};
 class Tracker:
     """The very files that `generate` writes, built for this machine and cached, and one state.
 
-    `flags` go to the compiler after the defaults, `-O2 -march=native`. Like the C's, the state
-    must not be used by two threads at once.
+    With no spec it is an auto tracker. `flags` go to the compiler after the defaults,
+    `-O2 -march=native`. Like the C's, the state must not be used by two threads at once.
     """
 
-    def __init__(self, spec: Spec, *, flags: Sequence[str] = ()) -> None:
+    def __init__(self, spec: Spec | None = None, *, flags: Sequence[str] = ()) -> None:
+        spec = spec or Spec(auto=True)
         if not spec.is_tracker:
             raise CluttergenError(
-                "this spec has no [motion], so it is a window; use cluttergen.Estimator"
+                "this spec has no [auto] or [motion], so it is a window; use cluttergen.Estimator"
             )
         self.spec = spec
         density = "densities[i], " * (spec.kind == "per_reading")
@@ -82,7 +84,7 @@ class Tracker:
         results = np.empty(len(x), self._result)
         inputs = map(self._c.pointer, (x, p_c, steps.reshape(-1)))
         self._c.loop(self._state, *inputs, steps.ndim, len(x), self._c.pointer(results, "result"))
-        return results
+        return self._usual(results)
 
     def predict(self, dt: float) -> Any:
         """The estimate `dt` after the last update. It changes nothing."""
@@ -90,7 +92,7 @@ class Tracker:
             raise CluttergenError("dt must be one number")
         result = np.empty(1, self._result)
         self._c.tracker_predict(self._state, step.item(), self._c.pointer(result, "result"))
-        return _estimate(result)
+        return _estimate(self._usual(result))
 
     def reset(self) -> None:
         """Forget every reading."""
@@ -108,8 +110,13 @@ class Tracker:
         self._model = self._c.new("model", {name: new.defaults[name] for name in new.initializers})
         self._c.tracker_init(self._state, self._model)
 
+    def _usual(self, results: NDArray[np.void]) -> NDArray[np.void]:
+        return counts.usual_fields(results) if self.spec.precision == "int32" else results
+
     def _numbers(self, name: str, values: ArrayLike) -> NDArray[Any]:
         try:
+            if self.spec.precision == "int32":
+                return counts.to_counts(name, values)
             return self._c.reals(values)
         except (TypeError, ValueError, OverflowError) as error:
             raise CluttergenError(f"{name} must be made of numbers: {error}") from error

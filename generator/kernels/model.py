@@ -11,6 +11,11 @@ from cluttergen.spec.keys import PER_AXIS
 from cluttergen.spec.precision import MAX_RATIO, MIN_RATIO, PRECISIONS
 
 _PER_AXIS = {*PER_AXIS, "low", "high"}
+_MISSING = {
+    "float32": (float(np.finfo(np.float32).max), "FLT_MAX"),
+    "float64": (float(np.finfo(np.float64).max), "DBL_MAX"),
+    "int32": (-(2**31), "INT32_MIN"),
+}
 _NEAR_TERM = Struct(
     "near_term",
     "Clutter that follows the value, such as an echo: Gaussian about the value plus the offset.",
@@ -81,9 +86,5 @@ def axes_constants(spec: Spec) -> list[Constant]:
 
 def missing_constant(spec: Spec) -> Constant:
     """`$_MISSING`."""
-    return Constant(
-        "MISSING",
-        float(np.finfo(PRECISIONS[spec.precision].dtype).max),
-        "stands for a reading that did not arrive",
-        "DBL_MAX" if spec.precision == "float64" else "FLT_MAX",
-    )
+    value, text = _MISSING[spec.precision]
+    return Constant("MISSING", value, "stands for a reading that did not arrive", text)

@@ -13,7 +13,7 @@ from cluttergen.running.result import RunResult, TrackResult
 from cluttergen.running.tally import usable_readings
 from cluttergen.spec import Spec
 
-MEDIAN_LENGTH = 7  # of the running median beside a tracker
+MEDIAN_LENGTH = 5  # of the running median beside a tracker
 _MAX_WINDOWS = 2000
 _MAX_READINGS = 40_000
 
@@ -28,7 +28,7 @@ class Drawn:
     stepped: bool  # each estimate holds from one edge to the next, as a window's does
     centres: Array  # where the estimates are, along the x axis
     edges: Array  # between them
-    mean: Array  # NaN where the status is not OK
+    mean: Array  # NaN where there is none to act on
     sd: Array
     covariance: Array | None
     median: Array
@@ -43,13 +43,13 @@ def difference(spec: Spec, a: Array, b: Array | float) -> Array:
     """a - b; for an angle, the short way round."""
     if not spec.wraps:
         return a - b
-    low, high = spec.model().low, spec.model().high
+    low, high = spec.bounds
     return np.mod(a - b + (high - low) / 2, high - low) - (high - low) / 2
 
 
 def direction(spec: Spec, angles: Array) -> Array:
     """The circular mean, over the first dimension."""
-    scale = 2 * np.pi / (spec.model().high - spec.model().low)
+    scale = 2 * np.pi / (spec.bounds[1] - spec.bounds[0])
     return np.asarray(np.angle(np.nansum(np.exp(1j * scale * angles), axis=0)) / scale)
 
 
@@ -64,7 +64,8 @@ def _estimates(result: RunResult | TrackResult, stride: int) -> tuple[Array, Arr
         values[::stride].astype(np.float64).reshape(-1, result.spec.axes)
         for values in (result.mean, result.sd)
     )
-    mean[result.status[::stride] != Status.OK] = np.nan
+    status = result.status[::stride]  # an auto tracker's filter gives a value whatever the status
+    mean[status == Status.NO_DATA if result.spec.auto else status != Status.OK] = np.nan
     covariance = result.covariance
     return mean, sd, None if covariance is None else covariance[::stride].astype(np.float64)
 
@@ -123,7 +124,7 @@ def drawn_track(log: Log, result: TrackResult) -> Drawn:
     places, failed = shown[usable[shown]], result.status != Status.OK
     ends = [along[0] - 0.5 * (count == 1)], [along[-1] + 0.5 * (count == 1)]
     return Drawn(
-        f"{log.title}: tracker",
+        f"{log.title}: {'auto ' * spec.auto}tracker",
         ("time" if timed else "reading number") + _thinned(shown.size, count, "readings"),
         f"running median of {MEDIAN_LENGTH}",
         False,

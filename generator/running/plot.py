@@ -67,7 +67,7 @@ def _draw_series(axes: "Axes", drawn: Drawn, spec: Spec, axis: int) -> "PathColl
     series = [values[:, axis] for values in (drawn.readings, drawn.mean, drawn.median)]
     turn = np.inf
     if spec.wraps:
-        low, high = spec.model().low, spec.model().high
+        low, high = spec.bounds
         turn, any_ok = high - low, np.isfinite(series[1]).any()
         centre = float(direction(spec, series[1] if any_ok else series[0]))
         spread = np.abs(difference(spec, series[1], centre))
@@ -87,7 +87,8 @@ def _draw_series(axes: "Axes", drawn: Drawn, spec: Spec, axis: int) -> "PathColl
 def _draw_close_up(axes: "Axes", drawn: Drawn, spec: Spec) -> None:
     """About the estimate, at a scale where its interval can be seen."""
     mean, sd = drawn.mean[:, 0], drawn.sd[:, 0]
-    noise_sd, known = spec.model().noise_sd, np.isfinite(mean)
+    known = np.isfinite(mean)
+    noise_sd = spec.noise_sd or (float(np.median(sd[known])) if known.any() else 1.0)
     interval = 1.96 * float(np.median(sd[known])) if known.any() else noise_sd
     reach = max(min(3.5 * noise_sd, 4 * interval), 1.5 * interval) or noise_sd
     lag = difference(spec, drawn.median[:, 0], mean)

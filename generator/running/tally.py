@@ -8,21 +8,19 @@ from numpy.typing import NDArray
 from cluttergen.logs.log import Log
 from cluttergen.reference import Status
 from cluttergen.spec import Spec
-from cluttergen.spec.precision import PRECISIONS
 
 Flags = NDArray[np.bool_]
 
 
 def as_the_c_sees(spec: Spec, values: Any) -> NDArray[Any]:
-    with np.errstate(over="ignore"):
-        return np.asarray(values, PRECISIONS[spec.precision].dtype)
+    with np.errstate(over="ignore"):  # float64 holds every int32, and NaN too
+        return np.asarray(values, np.float32 if spec.precision == "float32" else np.float64)
 
 
 def _faults(spec: Spec, log: Log) -> Flags:
     """A row each for the readings that are absent, error codes, out of range, or lack a density."""
     x = as_the_c_sees(spec, log.readings).reshape(-1, spec.axes)
-    models = [axis.model() for axis in spec.per_axis]
-    low, high = as_the_c_sees(spec, [(model.low, model.high) for model in models]).T
+    low, high = as_the_c_sees(spec, [axis.bounds for axis in spec.per_axis]).T
     absent = ~np.isfinite(x).all(axis=1)
     coded = np.isin(x, as_the_c_sees(spec, spec.error_codes)).any(axis=1)
     outside = ((x < low) | (x > high)).any(axis=1) & ~coded
@@ -36,10 +34,11 @@ def usable_readings(spec: Spec, log: Log) -> Flags:
 
 class Tally:
     def __init__(self, spec: Spec) -> None:
-        self._spec, self._models = spec, [axis.model() for axis in spec.per_axis]
+        self._spec = spec
         self.readings = 0
         self._faults = np.zeros(4, np.int64)
         self._spacing = np.zeros(spec.axes)
+        self._change = np.inf  # a usual one, which stands for the noise where the spec has none
         self.statuses = np.zeros(len(Status), np.int64)
 
     def add(self, log: Log, status: NDArray[np.uint8]) -> None:
@@ -51,6 +50,9 @@ class Tally:
             sample = as_the_c_sees(self._spec, log.readings[kept[:: kept.size // 1000 + 1]])
             typical = np.median(np.abs(sample), axis=0)
             self._spacing = np.maximum(self._spacing, np.spacing(typical))
+            changes = np.abs(np.diff(log.readings[kept[:1000]], axis=0))
+            if changes.any():
+                self._change = float(np.median(changes[changes > 0]))
 
     def status_counts(self) -> str:
         return ", ".join(f"{self.statuses[s]:,} {s.label}" for s in Status if self.statuses[s])
@@ -60,7 +62,7 @@ class Tally:
         if coded:
             notes.append(f"{coded:,} readings are error codes, and count as missing")
         if outside:
-            ranges = " and ".join(f"{model.low:g} to {model.high:g}" for model in self._models)
+            ranges = " and ".join("{:g} to {:g}".format(*axis.bounds) for axis in spec.per_axis)
             notes.append(
                 "warning: " * (outside > self.readings / 2)
                 + f"{outside:,} readings are outside the range, {ranges}, and count as missing"
@@ -69,7 +71,8 @@ class Tally:
             notes.append(
                 f"{no_density:,} readings have no density, or a negative one, and count as missing"
             )
-        coarse = self._spacing > np.array([m.noise_sd for m in self._models]) / np.sqrt(spec.n)
+        noise = [self._change / 2] if spec.auto else [axis.noise_sd for axis in spec.per_axis]
+        coarse = self._spacing > np.array(noise) / np.sqrt(spec.n)
         if coarse.any():
             cure = 'use precision = "float64", or ' * (spec.precision == "float32")
             notes.append(

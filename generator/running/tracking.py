@@ -7,10 +7,13 @@ import numpy as np
 from cluttergen.errors import CluttergenError
 from cluttergen.host import Tracker
 from cluttergen.logs.log import Log
+from cluttergen.reference.model import Array
 from cluttergen.running.drawn import Drawn, drawn_track
 from cluttergen.running.result import TrackResult, estimates
 from cluttergen.running.tally import Tally
 from cluttergen.spec import Spec
+
+_TICKS = 1000  # in a usual time step
 
 
 class TrackRun:
@@ -20,6 +23,7 @@ class TrackRun:
         self._tracker, self._tally = Tracker(spec), Tally(spec)
         self._last_time: float | None = None
         self._restarts = 0
+        self._tick = 0.0  # in the log's unit of time, once it is known and if it is needed
 
     def feed(self, log: Log) -> TrackResult:
         """A row for each reading. Where time goes back, the tracker restarts, as firmware did."""
@@ -33,13 +37,22 @@ class TrackRun:
                 self._tracker.reset()
                 self._restarts, dt[start] = self._restarts + 1, 0
             part = log.part(start, stop)
-            batches.append(
-                self._tracker.update_batch(part.readings, dt[start:stop], part.densities)
-            )
+            steps = self._ticks(dt[start:stop])
+            batches.append(self._tracker.update_batch(part.readings, steps, part.densities))
         batch = np.concatenate(batches)
         found = estimates(batch, "rate", "signal")
+        if self._tick:
+            found["rate"] /= self._tick
         self._tally.add(log, found["status"])
         return TrackResult(self._tracker.spec, index, time, **found)
+
+    def _ticks(self, dt: Array) -> Array:
+        """The integer tracker's time steps are whole numbers, of any length."""
+        if self._tracker.spec.precision != "int32":
+            return dt
+        if not self._tick and dt.any():
+            self._tick = float(np.median(dt[dt > 0])) / _TICKS
+        return np.round(dt / (self._tick or 1))
 
     def check_finished(self, log: Log) -> None:
         if not self._tally.readings:

@@ -67,7 +67,7 @@ def _check_clutter(spec: Settings) -> None:
 def _check_scales(spec: Settings) -> None:
     """These are the limits that the C puts on a model built at run time."""
     p = PRECISIONS[spec.precision]
-    cure = "change the units" + (', or use precision "float64"' if p.c_type == "float" else "")
+    cure = _cure(spec)
     why = f" for {spec.precision}; {cure}" if spec.noise_sd > 0 else ""
     check_between("noise_sd", spec.noise_sd, p.min_noise_sd, p.max_noise_sd, why)
     if p.round(spec.weight) == 1 or 0 < spec.weight < 1e-30:
@@ -91,15 +91,23 @@ def _check_scales(spec: Settings) -> None:
     for field in ("prior_mean", "prior_sd", "clutter_mean", "clutter_sd"):
         if (value := getattr(spec, field)) is not None:
             check_between(field, value, least if field.endswith("sd") else -limit, limit, why)
+    check_codes(spec)
 
-    model = spec.model()
-    for code, held in zip(spec.error_codes, model.error_codes, strict=True):
-        # A rounded count would take its neighbours with it, and a vanished code would take 0.
+
+def _cure(spec: Settings) -> str:
+    return "change the units" + ', or use precision "float64"' * (spec.precision == "float32")
+
+
+def check_codes(spec: Settings) -> None:
+    """A rounded count would take its neighbours with it, and a vanished code would take 0."""
+    low, high = spec.bounds
+    for code in spec.error_codes:
+        held = PRECISIONS[spec.precision].round(code)
         blurred = held != code and (code.is_integer() or abs(code) < 1e-30)
-        if abs(held) == float("inf") or (blurred and model.low <= held <= model.high):
+        if abs(held) == float("inf") or (blurred and low <= held <= high):
             raise CluttergenError(
                 f"sensor.error_codes has {code!r}, which {spec.precision} cannot hold; "
-                f"leave it outside sensor.range, or {cure}"
+                f"leave it outside sensor.range, or {_cure(spec)}"
             )
 
 
@@ -122,20 +130,29 @@ def _check_near(spec: Settings) -> None:
         )
 
 
-def check(spec: Settings) -> None:
-    """Raise a CluttergenError that names the first key at fault."""
+def check_common(spec: Settings) -> None:
+    """What holds for every kernel."""
     _check_name(spec.name)
-    check_between("n", spec.n, 1, MAX_N)
-    check_between("max_iterations", spec.max_iterations, 1, MAX_ITERATIONS)
-    check_between("tolerance", spec.tolerance, 0, 1, " posterior sd")
     if len(spec.error_codes) > MAX_ERROR_CODES:
         raise CluttergenError(
             f"sensor.error_codes has over {MAX_ERROR_CODES} values; leave them outside sensor.range"
         )
+    if spec.stuck_after != 0:
+        check_between("stuck_after", spec.stuck_after, 2, MAX_STUCK_AFTER, ", or 0 for off")
+
+
+def check(spec: Settings) -> None:
+    """Raise a CluttergenError that names the first key at fault."""
+    if spec.precision == "int32":
+        raise CluttergenError(
+            'precision "int32" is for the auto tracker only; use [auto] (--auto), or "float32"'
+        )
+    check_common(spec)
+    check_between("n", spec.n, 1, MAX_N)
+    check_between("max_iterations", spec.max_iterations, 1, MAX_ITERATIONS)
+    check_between("tolerance", spec.tolerance, 0, 1, " posterior sd")
     _check_clutter(spec)
     _check_scales(spec)
     _check_near(spec)
     widest = min(MAX_RATIO * spec.noise_sd * 0.999, PRECISIONS[spec.precision].max_magnitude)
     check_between("shared_sd", spec.shared_sd, 0, widest, " with this sensor.noise_sd")
-    if spec.stuck_after != 0:
-        check_between("stuck_after", spec.stuck_after, 2, MAX_STUCK_AFTER, ", or 0 for off")

@@ -113,6 +113,7 @@ _KINDS = ("uniform", "gaussian", "per_reading")
 KEYS = (
     Key("name", "name", "text", "prefix of the C names, and name of the files"),
     Key("n", "n", "integer", "readings in a window"),
+    Key("auto", "auto", "boolean", "the auto tracker, which needs no numbers", off_at=False),
     Key("precision", "precision", "text", "type of the arithmetic", tuple(PRECISIONS)),
     Key("axes", "sensor.axes", "integer", "numbers in a reading: 1, 2 or 3", off_at=1),
     Key("noise_sd", "sensor.noise_sd", "number", "sd of a good reading, in the sensor's units"),
@@ -161,6 +162,23 @@ def unknown(word: str, known: list[str]) -> CluttergenError:
     return CluttergenError(f"unknown key {word!r:.60}; did you mean {max(known, key=likeness)!r}?")
 
 
+def _auto_table(table: object, beside_motion: bool) -> dict[str, Any]:
+    """Even an empty table makes an auto tracker. Its one key is the tuned tracker's too."""
+    if not isinstance(table, Mapping):
+        raise CluttergenError("auto must be a table: write the line [auto], with no value")
+    if beside_motion:
+        raise CluttergenError(
+            "[auto] learns the motion, and [motion] gives it to the tuned tracker; keep one of them"
+        )
+    for name in table.keys() - {"confirm"}:
+        if name in BY_FIELD and name != "auto":
+            place = BY_FIELD[name].path.rpartition(".")[0]
+            where = f"under [{place}]" if place else "above the first table"
+            raise CluttergenError(f"{name} is not a key of [auto]; it goes {where}")
+        raise unknown(f"auto.{name}", ["auto.confirm"])
+    return {"auto": True} | {f"motion.{name}": value for name, value in table.items()}
+
+
 def flatten(document: Mapping[str, Any]) -> dict[str, Any]:
     """The settings in a parsed spec file, by field name."""
     version = document.get("format", FORMAT)
@@ -170,12 +188,14 @@ def flatten(document: Mapping[str, Any]) -> dict[str, Any]:
         )
     paths: dict[str, Any] = {}
     for name, value in document.items():
-        if name in _TABLES:
+        if name == "auto":
+            paths |= _auto_table(value, "motion" in document)
+        elif name in _TABLES:
             if not isinstance(value, Mapping):
                 raise CluttergenError(f"{name} must be a table: put its keys under [{name}]")
             paths |= {f"{name}.{inner}": item for inner, item in value.items()}
         elif isinstance(value, Mapping) and name not in _BY_PATH:
-            raise unknown(name, sorted(_TABLES))
+            raise unknown(name, sorted({*_TABLES, "auto"}))
         elif name != "format":
             paths[name] = value
     if "motion" in document:  # even an empty table makes a tracker

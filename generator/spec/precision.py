@@ -1,6 +1,7 @@
-"""What each floating-point type can hold, and how its numbers are written in C."""
+"""What each type of number can hold, and how its numbers are written in C."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,9 @@ MAX_RATIO = 1e15
 
 @dataclass(frozen=True)
 class Precision:
-    """A C floating-point type, and the models that the generated C accepts in it."""
+    """A C type for readings, and the models that the generated C accepts in it."""
 
-    dtype: type[np.float32] | type[np.float64]
+    dtype: type[Any]
     c_type: str
     suffix: str
     min_noise_sd: float
@@ -36,7 +37,15 @@ class Precision:
         return np.format_float_scientific(held, trim="0", exp_digits=1) + self.suffix
 
 
+class _Whole(Precision):
+    """For the auto tracker alone, which has no noise sd to set limits by."""
+
+    def literal(self, value: float) -> str:
+        return str(int(value))
+
+
 PRECISIONS = {
     "float32": Precision(np.float32, "float", "f", 1e-15, 1e12, 1e-18, 1e16, 1e-4, 1e-3),
     "float64": Precision(np.float64, "double", "", 1e-100, 1e96, 1e-106, 1e100, 1e-11, 1e-9),
+    "int32": _Whole(np.int32, "int32_t", "", 0, 0, 0, 0, 0, 0),
 }

@@ -5,6 +5,7 @@ from typing import Any
 
 from cluttergen.errors import CluttergenError
 from cluttergen.reference import Model, Solver
+from cluttergen.reference.auto import ARITHMETIC
 from cluttergen.reference.model import ClutterKind, NearTerm
 from cluttergen.reference.window.estimator import Start
 from cluttergen.spec.precision import PRECISIONS
@@ -23,15 +24,15 @@ class Settings:
     name: str = "sensor"
     n: int = 20
     precision: str = "float32"
-    noise_sd: float | Any
+    noise_sd: float | Any = None
     range: tuple[float, float] | Any | None = None
     error_codes: tuple[float, ...] = ()
-    weight: float
+    weight: float | Any = None
     kind: ClutterKind = "uniform"
     clutter_mean: float | Any | None = None
     clutter_sd: float | Any | None = None
-    prior_mean: float | Any
-    prior_sd: float | Any
+    prior_mean: float | Any = None
+    prior_sd: float | Any = None
     start: Start = Solver.start
     refine: bool = Solver.refine
     max_iterations: int = Solver.max_iterations
@@ -48,14 +49,26 @@ class Settings:
     axes: int = 1
     wraps: bool = False
     core: str | None = None
+    auto: bool = False  # then noise_sd, weight and the prior are None
 
     @property
     def is_tracker(self) -> bool:
-        """Whether the spec has a [motion] table."""
+        """Whether the spec has a [motion] table, or [auto]."""
         return (self.accel_sd, self.walk_sd, self.rate_sd, self.confirm) != (None,) * 4
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest reading that is not missing, as the C holds them."""
+        if not self.auto:
+            return self.model().low, self.model().high
+        reach = ARITHMETIC[self.precision].reach
+        low, high = map(PRECISIONS[self.precision].round, self.range or (-reach, reach))
+        return low, high
 
     def model(self) -> Model:
         """The reference's model, with the very numbers that the C holds."""
+        if self.auto:
+            raise CluttergenError("[auto] learns its model as it goes; give a spec with numbers")
         if self.axes > 1:
             raise CluttergenError(
                 f"sensor.axes is {self.axes}, and this needs a spec with one axis; "

@@ -10,7 +10,7 @@ import tomlkit
 
 from cluttergen.errors import CluttergenError
 from cluttergen.reference import PAPER_MODEL
-from cluttergen.spec import axes, checks, circle, motion
+from cluttergen.spec import auto, axes, checks, circle, motion
 from cluttergen.spec.keys import BY_FIELD, FORMAT, KEYS, flatten, unknown
 from cluttergen.spec.settings import Settings
 
@@ -30,6 +30,12 @@ class Spec(Settings):
             value = getattr(self, field.name)
             if value is not None or field.default is not None:
                 object.__setattr__(self, field.name, BY_FIELD[field.name].convert(value))
+        if self.auto:
+            auto.refuse_others(k.field for k in KEYS if not auto.is_default(self, k.field))
+            self._set({"n": 1, "confirm": auto.CONFIRM if self.confirm is None else self.confirm})
+            auto.check(self)
+            return
+        _refuse_missing(vars(self))
         axes.check(self)
         if self.axes > 1:
             self._set(axes.defaults(self, self.per_axis))
@@ -64,7 +70,9 @@ class Spec(Settings):
     def replace(self, **changes: Any) -> "Spec":
         """A copy with some fields changed, checked again."""
         changed = dataclasses.replace(self, **_converted(changes))
-        if changed.is_tracker:
+        if changed.auto:
+            auto.refuse_others(changes)
+        elif changed.is_tracker:
             _refuse_beside_motion(changes)
         circle.refuse_prior(changed, _converted(changes))
         return changed
@@ -78,8 +86,11 @@ class Spec(Settings):
         """The spec for tomlkit, with the defaults written out so that it keeps its meaning."""
         document: dict[str, Any] = {"format": FORMAT}
         unused = _WINDOW_ONLY * self.is_tracker + circle.PRIOR * self.wraps
+        if self.auto:
+            unused = ("auto", *(key.field for key in KEYS if key.field not in auto.FIELDS))
         for key in KEYS:
             table, _, name = key.path.rpartition(".")
+            table = "auto" if self.auto and table == "motion" else table
             value = getattr(self, key.field)
             if value not in (None, (), key.off_at) and key.field not in unused:
                 value = [term._asdict() for term in value] if key.type == "terms" else value
@@ -96,6 +107,17 @@ def _refuse_beside_motion(fields: Iterable[str]) -> None:
         raise CluttergenError(
             f"{key.path} is for a window, and [motion] makes this spec a tracker, which takes one "
             f"reading at a time; remove {key.path} (or {key.flag}), or remove [motion]"
+        )
+
+
+def _refuse_missing(fields: Mapping[str, Any]) -> None:
+    needed = ["noise_sd", "weight", "prior_mean", "prior_sd"]
+    if fields["kind"] == "uniform" or fields["wraps"]:
+        needed.insert(2, "range")
+    for key in (BY_FIELD[field] for field in needed if fields[field] is None):
+        raise CluttergenError(
+            f"{key.path} is missing ({key.help}); add it, or pass {key.flag}"
+            + ". With no numbers, use [auto] (--auto)" * (key.field == "noise_sd")
         )
 
 
@@ -118,6 +140,9 @@ def _prior_over(span: Any) -> dict[str, Any]:
 def complete(given: Mapping[str, Any]) -> Spec:
     """Fill in the defaults that depend on other settings."""
     fields = _converted(given)
+    if fields.get("auto"):
+        auto.refuse_others(k for k, v in fields.items() if v != BY_FIELD[k].off_at)
+        return Spec(**fields)
     if not fields.keys() & _MODEL_FIELDS:
         fields |= _PAPER
     if fields.keys() & {"clutter_mean", "clutter_sd"}:
@@ -126,11 +151,6 @@ def complete(given: Mapping[str, Any]) -> Spec:
         fields = _prior_over(fields["range"]) | fields
     if fields.get("start") == "paper" or fields.get("refine") is False:
         fields.setdefault("tolerance", 1e-3)
-    needed = ["noise_sd", "weight", "prior_mean", "prior_sd"]
-    if fields.get("kind", "uniform") == "uniform" or fields.get("wraps"):
-        needed.insert(2, "range")
-    for key in (BY_FIELD[field] for field in needed if field not in fields):
-        raise CluttergenError(f"{key.path} is missing ({key.help}); add it, or pass {key.flag}")
     spec = Spec(**fields)
     if spec.is_tracker:
         _refuse_beside_motion(given)

@@ -33,7 +33,7 @@ class Build:
         self.flags = (*_SECTIONS, *target.flags, *flags)
         if not any(flag.startswith("-O") for flag in self.flags):
             self.flags += ("-O2",)
-        self._real = "double" if np.dtype(dtype).itemsize == 8 else "float"
+        self._real = {"f4": "float", "f8": "double", "i4": "int32_t"}[np.dtype(dtype).str[1:]]
         self._objects: list[Path] = []
         self._object_names = (folder / f"{number}.o" for number in itertools.count())
         self._frames: dict[str, int | None] = {}

@@ -20,7 +20,7 @@ from cluttergen.targets.table import Target, find_target
 class TargetProgram:
     """Calls `void cluttergen_probe(const REAL *in, REAL *out)`, which one of `sources` defines.
 
-    REAL is float or double, by `dtype`. `flags` come last, so they can override the default -O2.
+    REAL is float, double or int32_t, by `dtype`. `flags` come last, and override the default -O2.
     Use it in a `with` statement, which removes the build at its end.
     """
 
@@ -37,8 +37,8 @@ class TargetProgram:
         self.target = find_target(target)
         self._dtype = np.dtype(dtype).newbyteorder("<")
         self._inputs, self._outputs = inputs, outputs
-        if self._dtype not in ("<f4", "<f8") or min(inputs, outputs) < 1:
-            raise ValueError("a probe takes and gives at least one float32 or float64")
+        if self._dtype not in ("<f4", "<f8", "<i4") or min(inputs, outputs) < 1:
+            raise ValueError("a probe takes and gives at least one float32, float64 or int32")
         self._folder = tempfile.TemporaryDirectory(prefix="cluttergen-")
         try:
             self.build = Build(self.target, Path(self._folder.name), dtype, flags)

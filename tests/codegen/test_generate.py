@@ -93,7 +93,8 @@ def test_a_folder_of_several_modules_asks_which(tmp_path):
 
 
 @given(
-    st.floats(allow_nan=False, allow_infinity=False, width=32), st.sampled_from(list(PRECISIONS))
+    st.floats(allow_nan=False, allow_infinity=False, width=32),
+    st.sampled_from(["float32", "float64"]),
 )
 def test_literals_read_back_exactly(value, precision):
     literal = PRECISIONS[precision].literal(value)

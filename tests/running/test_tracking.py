@@ -78,9 +78,9 @@ def test_picture_has_the_tracker_beside_a_median_of_past_readings():
     log, result = read_log(READINGS, time=TIMES), run(SPEC, READINGS, time=TIMES)
     axes = run_figure(log, SPEC, drawn_track(log, result)).axes[0]
     labels = axes.get_legend_handles_labels()[1]
-    assert labels[:4] == ["running median of 7", "tracker", "95% interval", "not OK"]
+    assert labels[:4] == ["running median of 5", "tracker", "95% interval", "not OK"]
     median, tracker = axes.lines
-    assert median.get_ydata()[52] == np.nanmedian(READINGS[45:53])
+    assert median.get_ydata()[52] == np.median(READINGS[:53][np.isfinite(READINGS[:53])][-5:])
     np.testing.assert_equal(tracker.get_xdata(), TIMES)
     np.testing.assert_equal(np.isnan(tracker.get_ydata()), result.status != Status.OK)
 

@@ -1,4 +1,5 @@
 /* Passes rows through the probe. One is in memory at a time, so there may be any number. */
+#include <stdint.h>
 #include <string.h>
 
 #include "harness.h"

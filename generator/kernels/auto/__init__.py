@@ -1,0 +1,1 @@
+"""The auto tracker: a value that moves, with no numbers given."""
