@@ -49,6 +49,7 @@ _NUMBER = re.compile(
     rf"(?P<digits>[-+]?(?:\d{{1,3}}(?:[{_GROUPING}]\d{{3}})+(?:[.,]\d+)?|[.,]?\d[\d.,]*+))"
     rf"(?P<exponent>[eE][-+]?\d+)?\s*(?P<unit>{SUFFIX})?\Z"
 )
+_PLAIN = re.compile(r"-?\d+(?:\.\d+)?")
 _OTHER_SCALE = 80  # a bare number that is this far off is in another unit, such as a percentage
 _HEX = re.compile(rf"([-+]?0[xX][0-9a-fA-F]{{1,16}})(?: {UNIT})?")
 _SPELLING: dict[DecimalMark, re.Pattern[str]] = {
@@ -137,10 +138,12 @@ class NumberReader:
 
     def read(self, cell: str) -> float | None:
         """The number; NaN for a missing reading; None for anything else."""
+        if self._sizes and not self.unit and self.sure == "." and _PLAIN.fullmatch(cell):
+            return float(cell)
         if not (values := marks(cell := cell.strip())):
             is_known = cell == ABSENT or _MISSING.fullmatch(cell) or _HEX.fullmatch(cell)
             return rough_value(cell) if is_known else None
-        self._keep_to(_NUMBER.sub(r"\3", cell), max(values.values()))
+        self._keep_to(_NUMBER.split(cell)[3] or "", max(values.values()))
         if len(set(values.values())) < 2:
             return next(iter(values.values()))
         if self.mark is None and ("," in cell or not self.sure):

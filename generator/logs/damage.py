@@ -25,7 +25,8 @@ def mended_cells(
 ) -> tuple[list[list[str]], list[int], list[str]]:
     """The cells, the lines that lost garbage, and any doubts. `column` is that of the first key."""
     lines, mended, doubts = block.lines, [], []
-    suspects = enumerate(lines) if GARBAGE.search("".join(lines)) else ()
+    odd = "".join(lines).encode("utf-8", "surrogatepass").translate(None, bytes(range(32, 127)))
+    suspects = enumerate(lines) if GARBAGE.search(odd.decode("utf-8", "surrogatepass")) else ()
     noisy = [i for i, line in suspects if GARBAGE.search(line)]
     clean = [GARBAGE.sub("", line) for line in lines] if noisy else lines
     columns = form.cells(dataclasses.replace(block, lines=clean), keys)

@@ -69,7 +69,7 @@ class Labelled(Form):
 
     def __init__(self, sample: list[str]) -> None:
         self.record = functools.lru_cache(4096)(lambda line: self.parse(unstamped([line])[0]))
-        self._places: dict[str, dict[str, slice | str]] = defaultdict(dict)
+        self._places: dict[str, dict[str, Any]] = defaultdict(dict)
         super().__init__(sample)
 
     def lacking(self, key: str, line: str) -> str:
@@ -80,10 +80,9 @@ class Labelled(Form):
         return [self._column(key, block.lines, shapes) for key in keys]
 
     def _column(self, key: str, lines: list[str], shapes: list[str]) -> list[str]:
-        place = self._places[key].get
         return [
-            line[at] if isinstance(at := place(shape), slice) else at or self._learn(key, line)
-            for line, shape in zip(lines, shapes, strict=False)
+            line[at] if type(at) is slice else at or self._learn(key, line)
+            for line, at in zip(lines, map(self._places[key].get, shapes), strict=False)
         ]
 
     def _learn(self, key: str, line: str) -> str:

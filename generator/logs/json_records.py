@@ -84,10 +84,10 @@ def record_blocks(records: Iterator[Record]) -> Iterator[Block]:
 def _flat(value: Any, path: tuple[str, ...] = ()) -> Record:
     if len(path) > MAX_DEPTH:
         raise RecursionError
-    if not isinstance(value, dict | list):
+    if type(value) not in (dict, list):
         return {".".join(path): "" if value is None else str(value).replace("\0", "")}
     record: Record = {}
-    for key, child in value.items() if isinstance(value, dict) else enumerate(value, 1):
+    for key, child in value.items() if type(value) is dict else enumerate(value, 1):
         record |= _flat(child, (*path, str(key)))
     return record
 

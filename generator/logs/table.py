@@ -17,7 +17,7 @@ from cluttergen.logs.text import TAIL_LINES, Block
 
 SPACES, NO_SEPARATOR = " ", "\n"
 _SPACED_CELL = re.compile(r'"[^"]*"|[^ \t]+(?: [(\[][^ \t]*[)\]])?')  # `Time (s)` is one cell
-_UNIT_CELL = re.compile(rf"[(\[].*[)\]]|{UNIT}|-")
+_UNIT_CELL = re.compile(rf"[(\[].*[)\]]|{UNIT}|-?")
 _FIGURE = re.compile(r" *-?\d|nan$")
 _FIGURES = (Kind.NUMBER, Kind.TIME)
 _MAX_PREAMBLE = 100  # lines in which `key,value` rows may be metadata
@@ -67,7 +67,8 @@ class Table(Form):
         self._header_rows = [rows[i] for i in header]
         self._bare_headers = {unitless(sample[i]) for i in header} - {""}
         # Names are in the lowest row that has most cells that are not units.
-        names = [] if numbered else sorted(reversed(self.header), key=_name_count, reverse=True)
+        named = [] if numbered else self.header[::-1]
+        names = sorted(named, key=lambda r: -sum(not _UNIT_CELL.fullmatch(cell) for cell in set(r)))
         self.names = {
             str(i): tuple(as_western(row[i]) for row in names if i < len(row) and row[i])
             for i in range(max([*self._widths, *map(len, names[:1])]))
@@ -255,7 +256,3 @@ def _numbers_columns(rows: list[list[str]]) -> bool:
         return False
     cells, start = first[first[0] == "" :], int(first[0] == "1")
     return bool(cells) and cells == [str(start + i) for i in range(len(cells))]
-
-
-def _name_count(row: list[str]) -> int:
-    return len({cell for cell in row if cell and not _UNIT_CELL.fullmatch(cell)})
