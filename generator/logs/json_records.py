@@ -28,12 +28,12 @@ _SLOPPY = re.compile(r",(?=\s*[\]}])|(?<=[:,\[\s])(-?(?:nan|inf|ovf))(?=\s*[,\]}
 _DECODER = json.JSONDecoder()
 _VERBATIM = json.JSONDecoder(parse_float=str, parse_int=str)  # so a cell can be found in its line
 _LIST = re.compile(r"\[\s*(?=\{|\[\s*[^\[{\s])")  # of records or of rows
-_SPACE = re.compile(r"[\s,\ufeff]*")
+_SPACE = re.compile(r"(?:[\s,\ufeff]|(?://|#|```).*)*+")  # with comments, and Markdown's fence
 
 
 def starts_document(head: str, paused: bool) -> bool:
     """Or is it JSON Lines, or no JSON at all?"""
-    first, _, rest = head.lstrip("\ufeff").strip().partition("\n")
+    first, _, rest = _SPACE.sub("", head, count=1).strip().partition("\n")
     is_open = first.count("[") + first.count("{") > first.count("]") + first.count("}")
     alone = not rest and not paused
     return bool(_START.match(first + rest[:999])) and (is_open or alone or first[:2] == "[{")

@@ -71,12 +71,14 @@ def test_json_of_any_shape(read, shape, indent):
         "[\n" + "".join(json.dumps(record) + ",\n" for record in RECORDS),
         'ce": 7}\nboot v2\n' + "".join(f"12:00:00 -> {json.dumps(r)}\n" for r in RECORDS) + '{"dis',
         json.dumps(RECORDS).replace("}", ', "q": nan,}').replace("]", ",]"),
+        "// saved by hand\n" + json.dumps(RECORDS),
+        f"```json\n{json.dumps(RECORDS)}\n```\n",
         json.dumps(RECORDS).encode("utf-16"),
         json.dumps(RECORDS).encode("utf-8-sig"),
         gzip.compress(json.dumps(RECORDS).encode(), mtime=0),
         gzip.compress(FRAME.to_csv().encode("utf-16"), mtime=0),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_records_as_programs_save_them(read, content):
     assert read(content, "distance").readings.tolist() == USUAL
