@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..choices import EXACT, Choices
 from ..model import Array, Gaussian, Problem
 
-# Up to this n every reading is a candidate, but for near terms and circles. Else they are thinned.
+# Up to this n every reading is a candidate, but for near terms. Else they are thinned.
 MAX_ALL_PAIRS = 32
 # Of thinned candidates, in noise sd. Not 1, which quantised readings would often hit exactly.
 SPACING = 0.97
@@ -81,7 +81,7 @@ def _thin(problem: Problem, choices: Choices) -> Array:
 
 def candidates(problem: Problem, n: int, choices: Choices = EXACT) -> Candidates:
     """Score the readings of a window of n, counting those that were missing."""
-    if n <= MAX_ALL_PAIRS and not problem.near and not problem.turn:
+    if n <= MAX_ALL_PAIRS and not problem.near:
         x, readings, offsets = problem.x, problem.x, np.zeros_like(problem.x)
         gain, _, _ = support(problem, x)
     else:

@@ -45,10 +45,11 @@ def _quadrature() -> dict[str, list[float]]:
 
 def _shortcut(spec: Spec) -> str | None:
     """The template whose bound can spare the search for rivals, if one suits the spec."""
-    if spec.near or spec.wraps or spec.n < _LEAST_FOR_SHORTCUT:
+    if spec.near or spec.n < _LEAST_FOR_SHORTCUT:
         return None
     if spec.n > MAX_ALL_PAIRS:
-        return "cells" if spec.kind == "uniform" or spec.start == "paper" else None
+        suits = (spec.kind == "uniform" or spec.start == "paper") and not spec.wraps
+        return "cells" if suits else None
     return "group" if (spec.kind, spec.start) == ("uniform", "mode") else None
 
 
@@ -74,7 +75,7 @@ def common_context(spec: Spec) -> dict[str, Any]:
 def context(spec: Spec) -> dict[str, Any]:
     """See Kernel.context."""
     is_long = spec.n > MAX_ALL_PAIRS
-    is_sorted = is_long or bool(spec.near) or spec.wraps
+    is_sorted = is_long or bool(spec.near)
     return common_context(spec) | {
         "paper": spec.start == "paper",
         "long": is_long,
