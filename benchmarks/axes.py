@@ -10,6 +10,7 @@ from cluttergen import Estimator, Spec, Status, generate, load_spec, report
 from cluttergen.reference.vector.model import simulate
 
 WINDOWS = 20_000
+BUILDS = [("cortex-m4f", "-O2"), ("cortex-m4f", "-Os"), ("cortex-m0", "-O2"), ("atmega328p", "-Os")]
 
 
 def sensor(axes: int, high: float, n: int, weight: float) -> Spec:
@@ -31,11 +32,10 @@ def costs(axes: int) -> list[list[str]]:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         generate(sensor(axes, 4000, 20, 0.3), folder)
-        for target in ("cortex-m4f", "cortex-m0", "atmega328p"):
-            (small,) = report(folder, target=target).targets
-            (fast,) = report(folder, target=target, flags=["-O2"] * ("cortex" in target)).targets
-            figures = fast.typical.instructions, fast.limit.instructions, small.flash, small.stack
-            rows.append([target, str(axes), *(f"{figure:,.0f}" for figure in figures)])
+        for target, level in BUILDS:
+            (found,) = report(folder, target=target, flags=[level]).targets
+            figures = found.typical.instructions, found.limit.instructions, found.flash, found.stack
+            rows.append([target, f"`{level}`", str(axes), *(f"{x:,.0f}" for x in figures)])
     return rows
 
 
@@ -46,7 +46,7 @@ def main() -> None:
         for n, weight in [(16, 0.3), (16, 0.6), (16, 0.7), (20, 0.7)]
     ]
     header = ["n, weight", *(f"{axes} axes, 0 to {high}" for axes, high in columns)]
-    cost_header = ["core", "axes", "instructions", "every iteration", "flash, B", "stack, B"]
+    cost_header = ["core", "flags", "axes", "instructions", "every iteration", "flash", "stack"]
     cost = markdown(cost_header, costs(2) + costs(3))
     fill("axes.md", {"verdicts": markdown(header, rows), "cost": cost})
 

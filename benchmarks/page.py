@@ -1,4 +1,4 @@
-"""Measure everything in docs/performance.md, and rewrite its figures. This is `make bench`."""
+"""Measure everything in docs/performance.md, and the tracker's costs. This is `make bench`."""
 
 import platform
 import re
@@ -40,6 +40,7 @@ def main() -> None:
         print(f"the emulated figures are left as they were: {error}")
     else:
         fill(PAGE, counted)
+        fill("tracker.md", {"cost": targets.tracker_table()})
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ python benchmarks/targets.py --target cortex-m0 --n 20 --profile  # one count, a
 import argparse
 import dataclasses
 import functools
+import itertools
 import os
 import re
 import shutil
@@ -23,12 +24,15 @@ from typing import Any, NamedTuple, TypeVar
 import workload
 from pages import markdown
 
+from cluttergen import load_spec
 from cluttergen.codegen.generation import generate
 from cluttergen.errors import CluttergenError
+from cluttergen.kernels import kernel_for
 from cluttergen.reference.model import Array
 from cluttergen.reporting import report
 from cluttergen.spec import Spec
 from cluttergen.targets import TARGETS, DoesNotFitError, TargetProgram, find_target
+from cluttergen.targets.stack import stack_bound
 
 T = TypeVar("T")
 
@@ -43,6 +47,16 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "Gaussian clutter": {"kind": "gaussian", "clutter_mean": 2000, "clutter_sd": 600},
     "the paper's start": {"start": "paper", "tolerance": 1e-3},
 }
+TRACKERS = {
+    "one axis": workload.TRACKER,
+    "one near term": workload.TRACKER.replace(weight=0.1, near=workload.ECHO.near),
+    "an angle, at weight 0.2": load_spec(
+        noise_sd=2, range=(0, 360), wraps=True, weight=0.2, accel_sd=0.05
+    ),
+    "2 axes": workload.TRACKER.replace(axes=2, noise_sd=(2, 6)),
+    "3 axes": workload.TRACKER.replace(axes=3, noise_sd=(2, 6, 4), rate_sd=2),
+}
+RUNNING_FILTERS = {"running median of 5": "running_median", "Hampel filter of 5": "running_hampel"}
 NO_FIT = "does not fit"
 _PROBE = "targets_probe.c"
 _PRODUCTS = {"product": [], "scalar": ["-DBENCH_SCALAR"], "fast": ["-DBENCH_FAST"]}
@@ -150,24 +164,26 @@ def cores_table(sizes: Sequence[int] = SIZES, targets: Iterable[str] = TARGETS) 
     return _markdown(header, row, targets)
 
 
-def _flash(contender: str, case: Case) -> str:
-    with build(contender, case._replace(level="-Os")) as (program, entry):
-        return f"{program.build.link_alone(entry).flash:,}"
+def flash(contender: str, case: Case) -> int:
+    with build(contender, case) as (program, entry):
+        return program.build.link_alone(entry).flash
 
 
 def sizes_table(targets: Iterable[str] = TARGETS) -> str:
-    """What `cluttergen report` gives at -Os, and what -DNAME_FAST makes of it."""
+    """A row for each build at -Os: without the fast paths, and with them."""
 
-    def row(target: str) -> list[str]:
-        case = Case(target, level="-Os")
+    def row(item: tuple[str, str]) -> list[str]:
+        target, contender = item
+        case, flags = Case(target, level="-Os"), _PRODUCTS[contender]
         with _generated(case.spec) as folder:
-            (found,) = report(folder, target=target).targets
-        small = [f"{found.flash:,}", f"{found.stack:,}", _cell(measure("product", case))]
-        fast = [_flash("fast", case), _cell(measure("fast", case))]
-        return [target, *small, f"{found.limit.instructions:,.0f}", *fast]
+            (found,) = report(folder, target=target, flags=flags).targets
+        shown = " ".join([case.level, *flags]).replace("BENCH", "NAME")
+        sizes = f"{found.flash:,}", f"{found.stack:,}"
+        counts = _cell(measure(contender, case)), f"{found.limit.instructions:,.0f}"
+        return [target, f"`{shown}`", *sizes, *counts]
 
-    header = ["target", "flash", "stack", "instructions", "at the limit"]
-    return _markdown([*header, "flash, fast", "instructions, fast"], row, targets)
+    header = ["target", "flags", "flash", "stack", "instructions", "at the limit"]
+    return _markdown(header, row, itertools.product(targets, ["product", "fast"]))
 
 
 def cycles_table(sizes: Sequence[int] = SIZES) -> str:
@@ -181,15 +197,62 @@ def cycles_table(sizes: Sequence[int] = SIZES) -> str:
 
 
 def options_table(targets: Sequence[str] = ("cortex-m4f", "cortex-m0")) -> str:
-    """What one change to the spec costs: instructions at -O2, and flash at -Os."""
+    """What one change to the spec costs. A core's instructions and flash are of one build."""
 
-    def row(option: str) -> list[str]:
-        cases = [Case(target, option=option) for target in targets]
-        cells = [(_cell(measure("product", case)), _flash("product", case)) for case in cases]
-        return [option, *(cell for pair in cells for cell in pair)]
+    def row(item: tuple[str, str]) -> list[str]:
+        option, level = item
+        cases = [Case(target, level=level, option=option) for target in targets]
+        cells = [(_cell(measure("product", case)), f"{flash('product', case):,}") for case in cases]
+        return [option, f"`{level}`", *itertools.chain(*cells)]
 
     header = [f"{target}, {what}" for target in targets for what in ("instructions", "flash")]
-    return _markdown(["spec", *header], row, OPTIONS)
+    return _markdown(["spec", "flags", *header], row, itertools.product(OPTIONS, ["-O2", "-Os"]))
+
+
+@contextmanager
+def running_filter(name: str, target: str, level: str) -> Iterator[TargetProgram]:
+    """A function of running_filters.c, called once for each row."""
+    flags = [level, "-DREAL=float", f"-DRUNNING={name}"]
+    sources = [workload.HERE / "running_filters.c", workload.HERE / _PROBE]
+    with TargetProgram(target, sources, workload.HERE, "float32", 1, 1, flags) as program:
+        yield program
+
+
+def _tracker_row(item: tuple[str, str, str]) -> list[str]:
+    target, level, name = item
+    if name in RUNNING_FILTERS:
+        entry = RUNNING_FILTERS[name]
+        with running_filter(entry, target, level) as program:
+            _, readings, _ = kernel_for(workload.TRACKER).workloads()[0].drive.args
+            costs = program.count(readings, entry)
+            alone = program.build.link_alone(entry)
+            sizes = alone.flash, stack_bound(program.image, entry), alone.ram
+        typical = Mean(*(fmean(getattr(cost, key) or 0 for cost in costs) for key in Mean._fields))
+        limit = max(costs, key=lambda cost: cost.instructions)
+    else:
+        with _generated(TRACKERS[name]) as folder:
+            (found,) = report(folder, target=target, flags=[level]).targets
+        typical, limit, sizes = found.typical, found.limit, (found.flash, found.stack, found.state)
+    counts = (
+        _cell(work) + (f" ({_cell(work, 'cycles')} cycles)" if work.cycles else "")
+        for work in (typical, limit)
+    )
+    return [target, f"`{level}`", name, *counts, *(f"{size:,}" for size in sizes)]
+
+
+def tracker_table() -> str:
+    """The tuned tracker as `cluttergen report` gives it, and its rivals on the same readings."""
+    first, *others = TRACKERS
+    builds = [
+        ("cortex-m4f", "-O2"),
+        ("cortex-m4f", "-Os"),
+        ("cortex-m0", "-O2"),
+        ("atmega328p", "-Os"),
+    ]
+    items = [(*each, name) for each in builds for name in (first, *RUNNING_FILTERS)]
+    items[1:1] = [(*builds[0], name) for name in others]
+    header = ["core", "flags", "filter", "instructions a reading", "the costliest seen"]
+    return _markdown([*header, "flash", "stack", "state"], _tracker_row, items)
 
 
 TABLES: dict[str, Callable[[], str]] = {
@@ -223,7 +286,7 @@ def profile_tree(contender: str, case: Case) -> str:
 
 def _sections(args: argparse.Namespace) -> Iterator[str]:
     if args.target is None and args.n is None and args.precision is None and not args.profile:
-        yield from (table() for table in TABLES.values())
+        yield from (table() for table in [*TABLES.values(), tracker_table])
         return
     for target in args.target or TARGETS:
         for n in args.n or [20]:

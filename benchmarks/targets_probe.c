@@ -1,6 +1,8 @@
-/* Calls one contender on one window. targets.py picks it, and defines REAL and PLAIN_MODEL. */
+/* Calls one contender on one window or reading. targets.py picks it, and defines REAL and PLAIN_MODEL. */
 #ifdef PRODUCT
 #include "bench.h"
+#elif defined(RUNNING)
+float RUNNING(float reading);
 #else
 #include "baselines.h"
 #endif
@@ -16,6 +18,8 @@ void cluttergen_probe(const REAL *in, REAL *out)
     plain_result result;
     plain_estimate(&model, in, &result);
     out[0] = result.mean;
+#elif defined(RUNNING)
+    out[0] = RUNNING(in[0]);
 #else
     out[0] = median_estimate(in);
 #endif

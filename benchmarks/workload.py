@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cluttergen import load_spec
 from cluttergen.reference import simulate
 from cluttergen.reference.model import Array
 from cluttergen.spec import Spec
@@ -20,6 +21,7 @@ SPEC = Spec.from_dict(
     }
 )
 ECHO = SPEC.replace(weight=0.1, near=[(0.2, 50, 7.5)])
+TRACKER = load_spec(name="bench", noise_sd=5, range=(0, 4000), weight=0.3, accel_sd=0.05)
 
 
 def windows(n: int, count: int, spec: Spec = SPEC) -> Array:
