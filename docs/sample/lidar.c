@@ -280,6 +280,16 @@ PLACED NOINLINE real softplus(real t)
     return result;
 }
 
+/* Numbers that are not negative sort as their bits do, and those are cheaper to compare. */
+PLACED static inline real_bits bits_of(real x)
+{
+    real_view view;
+    view.value = x;
+    return view.bits;
+}
+
+#define size_of(x) (bits_of(x) & ~SIGN_BIT)
+
 /* The largest magnitude of any number in a valid model, and so of any reading. */
 PLACED static inline real limit_of(const lidar_model *model)
 {
@@ -386,6 +396,17 @@ typedef struct {
     real slope; /* of the summed gain at v: the sum of their residuals */
 } support;
 
+#ifdef FIRST_ORDER
+/* clutter density / signal density at a squared residual y, up to s->first_order_limit. The cubic
+ * stands for e^(y / 2), but for a factor, and leaves an error under 5e-5. */
+PLACED static inline lane small_clutter(const setup *s, lane y)
+{
+    const lane linear = lane_add(y, lane_const(1.611977f));
+    const lane square = lane_mul_add(y, linear, lane_const(11.74221f));
+    return lane_mul(lane_mul_add(y, square, lane_const(21.97824f)), s->least_clutter);
+}
+#endif
+
 PLACED static inline void find_support(const setup *s, const window *w, size_t first, size_t end,
                                        const gaussian *v, support *found)
 {
@@ -412,17 +433,6 @@ PLACED static inline lane signal_share(lane log_ratio)
     const lane signal = lane_signal(log_ratio);
     return lane_mul(signal, lane_reciprocal(lane_add(signal, lane_clutter(log_ratio))));
 }
-
-#ifdef FIRST_ORDER
-/* clutter density / signal density at a squared residual y, up to s->first_order_limit. The cubic
- * stands for e^(y / 2), but for a factor, and leaves an error under 5e-5. */
-PLACED static inline lane small_clutter(const setup *s, lane y)
-{
-    const lane linear = lane_add(y, lane_const(1.611977f));
-    const lane square = lane_mul_add(y, linear, lane_const(11.74221f));
-    return lane_mul(lane_mul_add(y, square, lane_const(21.97824f)), s->least_clutter);
-}
-#endif
 
 /* The log joint's first derivative, and minus its second, at mu_q. */
 PLACED static inline void differentiate(const setup *s, const window *w, const gaussian *q, real *slope,
@@ -488,16 +498,6 @@ PLACED static real weigh_reading(real e, real log_odds, real *pi)
 #define HEAD_START 0.125f   /* of rivals, as a share of the best score */
 #define CLOSE 2.0f          /* a reading within this of mu_q speaks against a misfit */
 #define WIDEST 64.0f        /* of the noises that are tried for a misfit */
-
-/* Numbers that are not negative sort as their bits do, and those are cheaper to compare. */
-PLACED static inline real_bits bits_of(real x)
-{
-    real_view view;
-    view.value = x;
-    return view.bits;
-}
-
-#define size_of(x) (bits_of(x) & ~SIGN_BIT)
 
 /* Scores every reading by the gains of all readings and by the prior. Puts q at the best one; of
  * equals, the highest. */

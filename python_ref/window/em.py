@@ -18,6 +18,7 @@ class Iteration(NamedTuple):
     step: float  # the length of its change to the mean and the sd, in posterior sd
     inliers: float  # the sum of pi_i, each averaged over q
     d_term: float  # the D_i term of the variance update: 0 if every pi_i is 0 or 1
+    near_doubt: float = 0.0  # the like of it for the near terms, which that update leaves out
 
 
 def paper_start(problem: Problem) -> tuple[Gaussian, float]:
@@ -48,7 +49,8 @@ def iterate(
         q = Gaussian(mu_new, min(v_new, max(v_g, v_g_hat / 2)))
 
         step = math.hypot(mu_new - mu_q, (q.variance - v_q) / (2 * q.variance**0.5))
-        yield Iteration(q, used, step / q.variance**0.5, float((t.C / t.v_hat).sum()), d_term)
+        inliers = float((t.C / t.v_hat).sum())
+        yield Iteration(q, used, step / q.variance**0.5, inliers, d_term, v_q * near.doubt)
 
 
 def algorithm_1(problem: Problem, iterations: int) -> list[Gaussian]:

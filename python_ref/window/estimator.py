@@ -18,6 +18,8 @@ Start = Literal["mode", "paper"]
 
 SETTLED = 0.05  # the step that counts as converged when the tolerance is 0
 NEGLIGIBLE = 0.003  # an error left by the loop, in posterior sd, that is not worth refining
+MAX_NEAR_DOUBT = 0.01  # the loop's sd is short by about half of that doubt
+MAX_NEAR_WIDTH = 0.3  # v_q over the least v_k: beyond it, the doubt at mu_q says too little
 SUM_ROUNDING = 2.0**-21  # more than the relative error of a float32 variance with shared_sd in it
 NARROW = 1e-6  # of v_g
 
@@ -75,11 +77,19 @@ def _loop(
     return done, converged
 
 
+def _shares_move(problem: Problem, last: Iteration, choices: Choices) -> bool:
+    """Whether the near terms' shares, which the loop takes at mu_q, may differ much across q."""
+    width = last.q.variance / problem.components().variance.min()
+    return choices.exceeds("refinement", width, MAX_NEAR_WIDTH) or choices.exceeds(
+        "refinement", last.near_doubt, MAX_NEAR_DOUBT, 2
+    )
+
+
 def _refine(problem: Problem, last: Iteration, solver: Solver, choices: Choices) -> list[Gaussian]:
     # The approximate gradient is off in proportion to v_q / v_g, and the loop stopped short in
     # proportion to its last step; both errors scale with the D_i term.
     error = last.d_term * float(np.hypot(last.q.variance / problem.v_g, last.step))
-    may_skip = solver.tolerance > 0 and not problem.near  # that term knows nothing of near clutter
+    may_skip = solver.tolerance > 0 and not (problem.near and _shares_move(problem, last, choices))
     if may_skip and not choices.exceeds("refinement", error, NEGLIGIBLE, 2):
         return []
     steps, q = [], last.q
@@ -107,6 +117,8 @@ def _solve(
     else:
         at, v_g_hat = scored.best(choices), problem.v_g
         q = climbing_start(problem, at, choices) if climb else mode_start(problem, at)
+        if problem.near:  # again, so that any candidate of a mode leads to one place
+            q = mode_start(problem, q.mean)
     done, converged = _loop(problem, q, v_g_hat, solver, choices)
     path = [it.q for it in done]
     if solver.refine and not _is_annealing(problem, done[-1], choices):

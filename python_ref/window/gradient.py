@@ -33,6 +33,7 @@ class NearClutter(NamedTuple):
     log_clutter: Array  # ln(w P_c + their densities), at each reading
     slope: float  # of the log of that Gaussian, at mu_q
     precision: float
+    doubt: float = 0.0  # about how much precision mu would lose if the shares moved with it
 
 
 def near_clutter(problem: Problem, mu_q: float, v_g: float | None = None) -> NearClutter:
@@ -44,6 +45,7 @@ def near_clutter(problem: Problem, mu_q: float, v_g: float | None = None) -> Nea
         problem.log_clutter + np.log1p(np.exp(m.log_odds[1:]).sum(axis=0)),
         float((m.shares * m.slope)[1:].sum()),
         float((m.shares * m.precision)[1:].sum()),
+        float((m.shares * (1 - m.shares) * (m.slope**2 + m.precision))[1:].sum()),
     )
 
 

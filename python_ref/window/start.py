@@ -99,7 +99,9 @@ def mode_start(problem: Problem, at: float) -> Gaussian:
     """The posterior that would hold if just the readings that support `at` were signal."""
     _, count, slope = support(problem, np.array([at]))
     precision = count[0] / problem.v_g + 1 / problem.v_p
-    move = (slope[0] / np.sqrt(problem.v_g) + problem.to_prior(at) / problem.v_p) / precision
+    pull = slope[0] / np.sqrt(problem.v_g) + problem.to_prior(at) / problem.v_p
+    # A flat prior does not hold the mean back at `at`.
+    move = pull / (max(count[0] / problem.v_g, 1 / problem.v_p) if problem.turn else precision)
     return Gaussian(float(at + move), float(min(1 / precision, problem.v_g)))
 
 

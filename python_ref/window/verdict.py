@@ -38,9 +38,10 @@ def _head_start(score: float, inliers: float) -> float:
 
 
 def _likelihood_score(problem: Problem, mu: float, width: float = 1.0) -> float:
-    """The log likelihood, over that of clutter alone, with the noise `width` times wider."""
-    v_g = problem.v_g * width**2
-    lift = problem.mixture(mu, v_g).lift if problem.near else softplus(problem.log_odds(mu, v_g))
+    """About the log likelihood, over that of clutter alone, with the noise `width` times wider."""
+    lift = np.zeros_like(problem.x)
+    for log_odds in problem.mixture(mu, problem.v_g * width**2).log_odds:
+        lift += softplus(log_odds - lift)
     return float(lift.sum())
 
 

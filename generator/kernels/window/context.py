@@ -11,6 +11,7 @@ from cluttergen.spec.checks import MAX_NEAR_RATIO, MIN_NEAR_RATIO
 from cluttergen.spec.circle import MIN_TURN
 
 _LEAST_FOR_SHORTCUT = 5  # below this n, scoring every pair costs no more
+_MOST_FOR_ECHO = 128  # above this n, some reading is often too far out for that shortcut
 
 
 class Group:
@@ -21,6 +22,7 @@ class Group:
     MARGIN = 0.12  # and be supported in full by every member from this much further away
     MAX_SCATTER = 2.0  # the members' mean square about their mean
     SCATTER_PER_HEIGHT = 0.3  # it must also be under this times L
+    MAX_SIGNAL_SCATTER = 2.5  # the limit beside an echo: a wider group's start can vary
 
 
 # A little wider than the spec's, so that rounding cannot make its own model invalid.
@@ -45,19 +47,23 @@ def _quadrature() -> dict[str, list[float]]:
 
 def _shortcut(spec: Spec) -> str | None:
     """The template whose bound can spare the search for rivals, if one suits the spec."""
-    if spec.near or spec.n < _LEAST_FOR_SHORTCUT:
+    is_usual = (spec.kind, spec.start) == ("uniform", "mode")
+    if spec.n < _LEAST_FOR_SHORTCUT:
         return None
+    if spec.near:
+        suits = is_usual and len(spec.near) == 1 and not spec.wraps
+        return "group" if suits and spec.n <= _MOST_FOR_ECHO else None
     if spec.n > MAX_ALL_PAIRS:
         suits = (spec.kind == "uniform" or spec.start == "paper") and not spec.wraps
         return "cells" if suits else None
-    return "group" if (spec.kind, spec.start) == ("uniform", "mode") else None
+    return "group" if is_usual else None
 
 
 def _has_first_order(spec: Spec) -> bool:
     """It skips work for one reading at a time, which gains nothing in vectors."""
     has_one_lane = bool({"scalar", "integer"} & set(names_in_file(spec, lane_sets(spec))))
     is_usual = (spec.precision, spec.kind, spec.start) == ("float32", "uniform", "mode")
-    return has_one_lane and is_usual and not spec.near
+    return has_one_lane and is_usual and not (spec.near and spec.wraps)
 
 
 def common_context(spec: Spec) -> dict[str, Any]:
@@ -81,6 +87,7 @@ def context(spec: Spec) -> dict[str, Any]:
         "long": is_long,
         "sorted": is_sorted,
         "shortcut": _shortcut(spec),
+        "has_reach": bool(spec.near) and spec.kind == "uniform" and not spec.wraps,
         "group": Group,
         "first_order": _has_first_order(spec),
         "grouped": bool(lane_sets(spec)) and not is_sorted,

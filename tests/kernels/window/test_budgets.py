@@ -2,6 +2,7 @@
 
 import importlib
 
+import numpy as np
 import pytest
 from emulated import generated, need_target
 from support import ROOT
@@ -41,6 +42,22 @@ def test_instructions(target, most, instructions):
     assert instructions("product", target) <= most
 
 
+@pytest.mark.parametrize(
+    ("option", "target", "most", "flash"),
+    [
+        ("one near term", "cortex-m4f", 8000, 4750),
+        ("one near term", "cortex-m0", 250_000, 9750),
+        ("wraps", "cortex-m4f", 4000, 3650),
+        ("wraps", "cortex-m0", 70_000, 9100),
+    ],
+)
+def test_an_option_is_no_cliff(option, target, most, flash, bench):
+    need_target(target)
+    case = bench.Case(target, option=option)
+    assert bench.measure("product", case).instructions <= most
+    assert bench.flash("product", case._replace(level="-Os")) <= flash
+
+
 def test_cycles_on_an_avr_with_the_fast_paths(bench):
     need_target("atmega328p")
     assert bench.measure("fast", bench.Case("atmega328p", level="-Os")).cycles <= 180_000
@@ -63,3 +80,16 @@ def test_each_contender_does_the_job_that_is_counted(contender, precision, bench
     window = [*range(993, 1008), 5, 300, 2000, 3000, 3900]
     with bench.build(contender, bench.Case("cortex-m7", 20, precision)) as (program, _):
         assert program.run([window])[0, 0] == pytest.approx(1000, abs=1)
+
+
+@pytest.mark.parametrize("name", ["running_median", "running_hampel"])
+def test_a_tracker_s_rivals_do_the_job_that_is_counted(name, bench):
+    need_target("cortex-m4f")
+    readings = np.random.default_rng(0).standard_cauchy(200).round().astype(np.float32)
+    last_five = np.lib.stride_tricks.sliding_window_view(readings, 5)
+    median = np.median(last_five, axis=1)
+    sd = 1.4826 * np.median(np.abs(last_five - median[:, None]), axis=1)
+    passes = (np.abs(readings[4:] - median) <= 3 * sd) & (name == "running_hampel")
+    with bench.running_filter(name, "cortex-m4f", "-O2") as program:
+        found = program.run(readings[:, None])[4:, 0]
+    assert (found == np.where(passes, readings[4:], median)).all()

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from sensors import LIDAR, LOAD_CELL
+from sensors import COMPASS, ECHO, LIDAR, LOAD_CELL
 
 from cluttergen import Estimator, Status
 from cluttergen.codegen.rendering import render
@@ -34,10 +34,16 @@ def awkward_windows(spec, rng):
     distance = rng.uniform(-1, 1, (count, 1)) * each(3, 5, 10, 100)
     error = rng.normal(0, each(0.1, 0.5, 1, 1, 1.5), shape)
     error += distance * (rng.random(shape) < each(0, 0.05, 0.15, 0.3, 0.5))
+    for weight, offset, sd in spec.near:
+        echo = rng.normal(offset, sd, shape) / spec.noise_sd + distance * each(0, 0, 0, 0.3)
+        error = np.where(rng.random(shape) < weight * each(0, 1, 1, 2), echo, error)
     error += rng.normal(0, 1e-3, shape) - error % each(1e-9, 1e-9, 1, 2.5)
     value = np.clip(rng.normal(spec.prior_mean, 2 * spec.prior_sd, (count, 1)), low, high)
     clutter = rng.uniform(low, high, shape)
-    return np.where(rng.random(shape) < each(0, 0.3, 0.6), clutter, value + spec.noise_sd * error)
+    if spec.wraps:  # some second clumps are opposite
+        error += (high - low) / 2 / spec.noise_sd * (rng.random(shape) < each(0, 0, 0.45))
+    good = spec.model().in_range(value + spec.noise_sd * error)
+    return np.where(rng.random(shape) < each(0, 0.3, 0.6), clutter, good)
 
 
 SPECS = {
@@ -50,6 +56,10 @@ SPECS = {
     "long": LIDAR.replace(n=40),
     "long, narrow": LIDAR.replace(n=101, range=(1800, 2200), prior_sd=30),
     "long, paper": LIDAR.replace(n=64, start="paper"),
+    "angle": COMPASS,
+    "angle, few sd to a turn": COMPASS.replace(n=15, noise_sd=25, weight=0.02),
+    "echo": ECHO,
+    "echo below": ECHO.replace(n=21, weight=0.2, near=[(0.2, -40, 4)], prior_sd=100),
 }
 
 
@@ -68,11 +78,18 @@ def test_it_changes_no_answer(spec, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("n", "weight", "least"),
-    [(20, 0.3, 0.84), (100, 0.3, 0.97), (100, 0.7, 0.8), (1500, 0.7, 0.97)],
+    ("n", "changes", "least"),
+    [
+        (20, {}, 0.84),
+        (100, {}, 0.97),
+        (100, {"weight": 0.7}, 0.8),
+        (1500, {"weight": 0.7}, 0.97),
+        (20, {"wraps": True}, 0.84),
+        (20, {"weight": 0.1, "near": [(0.2, 50, 7.5)]}, 0.9),
+    ],
 )
-def test_it_is_usually_taken(n, weight, least, monkeypatch):
-    spec = LIDAR.replace(n=n, weight=weight)
+def test_it_is_usually_taken(n, changes, least, monkeypatch):
+    spec = LIDAR.replace(n=n, **changes)
     windows = simulate(spec.model(), n, READINGS // n, np.random.default_rng(0))[1]
     marked = build(monkeypatch, spec, "proven ? LIDAR_OK", "proven ? LIDAR_STUCK")
     assert np.mean(marked.estimate_batch(windows)["status"] == Status.STUCK) >= least
