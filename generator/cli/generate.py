@@ -10,7 +10,7 @@ from cluttergen.cli.spec_flags import add_spec_flags, overrides
 from cluttergen.codegen.esphome import component_name
 from cluttergen.codegen.generation import generate
 from cluttergen.codegen.library import is_hidden_on_arduino
-from cluttergen.spec import load_spec
+from cluttergen.spec import load_spec, timing
 
 _YAML = """
 In the device's YAML, with the path as seen from that file:
@@ -72,6 +72,8 @@ def main(args: argparse.Namespace) -> int:
             f"choose another --name, or in a sketch include <cluttergen_{spec.name}.h>",
             file=sys.stderr,
         )
+    for warning in timing.seconds_warnings(spec) if args.esphome else ():
+        print(warning, file=sys.stderr)
     for path in changed:
         print(f"{'out of date:' if args.check else 'wrote'} {path}")
     if not changed:

@@ -9,7 +9,7 @@ from cluttergen.fitting.choices import MIN_WEIGHT
 from cluttergen.fitting.codes import Code
 from cluttergen.fitting.sample import Range, Sample
 from cluttergen.reference.model import NearTerm
-from cluttergen.spec import Spec
+from cluttergen.spec import Spec, timing
 
 Findings = dict[str, list[str]]  # by the key of the spec that they explain
 
@@ -107,6 +107,13 @@ def weight(spec: Spec, outliers: int, count: int) -> str:
     if spec.weight == MIN_WEIGHT and outliers < 0.9 * MIN_WEIGHT * count:
         return f"{found}; {MIN_WEIGHT:g} is the least that fit writes"
     return found
+
+
+def time(spec: Spec) -> Findings:
+    found = f"time counts {timing.described(spec.time_unit, spec.usual_dt)}, and so must dt"
+    if spec.time_unit:
+        return {"time_unit": [found]}
+    return {"usual_dt": [f'{found}; name it under [motion], such as time_unit = "s" or "ms"']}
 
 
 def _are_degrees(spec: Spec, samples: Sequence[Sample]) -> bool:

@@ -19,6 +19,7 @@ from cluttergen.fitting.sifting import sift
 from cluttergen.fitting.tracking_check import check_tracker
 from cluttergen.fitting.tracking_near import with_near_terms
 from cluttergen.reference.model import Array
+from cluttergen.spec import timing
 
 STRETCH = 10_000  # readings in each of the stretches that are taken from a long log
 
@@ -58,9 +59,17 @@ def _axis_fit(sample: Sample, progress: bool) -> AxisFit:
     return AxisFit(sample, settings, found, sifted.codes, *shown)
 
 
+def _time_settings(sample: Sample) -> dict[str, Any]:
+    if sample.log.times is None:
+        return {"time_unit": "reading"}
+    unit = timing.unit_named(sample.log.time_label)
+    return {"time_unit": unit, "usual_dt": timing.usual_step(sample.intervals())}
+
+
 def fit_tracker(samples: Sequence[Sample], name: str, progress: bool) -> Draft:
     fits = [_axis_fit(sample, progress) for sample in samples]
     if len(fits) == 1:
         fits = [with_near_terms(fits[0])]
-    spec = joint_spec(fits, name=name)
-    return Draft(spec, fits, joint_findings(fits, spec), check_tracker(spec, fits))
+    spec = joint_spec(fits, name=name, **_time_settings(samples[0]))
+    found = joint_findings(fits, spec) | findings.time(spec)
+    return Draft(spec, fits, found, check_tracker(spec, fits))

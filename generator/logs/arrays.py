@@ -54,7 +54,7 @@ def array_log(source: Any, options: Options) -> Log:
     named = options.wanted or options.filters or isinstance(options.time, str | int)
     if named or options.density_column is not None:
         raise CluttergenError("an array has no columns; pass the readings alone, or a file")
-    readings, times, burst = _numbers(source), None, None
+    readings, times, burst, dated = _numbers(source), None, None, False
     if options.bursts:
         fits, wanted = readings.ndim == 2 and readings.size > 0, "a row for each burst"
     elif (options.axes or 1) > 1:
@@ -68,7 +68,7 @@ def array_log(source: Any, options: Options) -> Log:
         given: Any = options.time
         has_zone = getattr(getattr(given, "dtype", None), "tz", None) is not None
         times = given.to_numpy("datetime64[ns]") if has_zone else np.asarray(given)
-        dated = times.dtype.kind in "mM" and times.ndim
+        dated = times.dtype.kind in "mM" and times.ndim > 0
         times = _numbers((times - times[:1]) / np.timedelta64(1, "s") if dated else options.time)
         if times.shape != readings.shape[:1] or np.isnan(times).any():
             raise CluttergenError("pass one finite time for each reading")
@@ -76,4 +76,4 @@ def array_log(source: Any, options: Options) -> Log:
     if options.bursts:
         readings, burst = readings.ravel(), readings.shape[-1]
         times = None if times is None else times.repeat(burst)
-    return Log("the array", "", "", readings, None, (), times, burst)
+    return Log("the array", "", "", readings, None, (), times, burst, time_label="s" * dated)

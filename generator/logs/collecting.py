@@ -65,6 +65,9 @@ class Collector:
             raise self._nothing_read()
         names, unit = tuple(column.name for column in layout.readings), layout.readers[0].unit
         log = Log(self.name, names[0], unit, readings.ravel(), densities, self._notes(), stamps)
+        if layout.time:
+            label = layout.clock.numbers.unit or layout.time[0].name
+            log = replace(log, time_label=label if layout.clock.is_plain else "s")
         if layout.options.bursts:
             stamps = None if stamps is None else stamps.repeat(width)
             return replace(log, column="", burst=width, times=stamps)

@@ -23,6 +23,7 @@ class Log:
     times: Array | None = None  # of each reading; finite, but they may go backwards
     burst: int | None = None  # with --bursts, how many of the readings each row gave
     axes: tuple[str, ...] = ()  # with several columns, their names
+    time_label: str = ""  # what may name the unit of the times: "s" for clocks, or else a heading
 
     @property
     def title(self) -> str:

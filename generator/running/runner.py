@@ -103,7 +103,7 @@ class Run:
             notes.append(
                 "windows take no account of time; `cluttergen fit --track` makes a tracker"
             )
-        if log.times is None and self._spec.is_tracker:
+        if log.times is None and self._spec.is_tracker and self._spec.time_unit is None:
             notes.append("without --time, each reading is one unit of time after the last")
         return [*log.notes, *notes, *self._kernel.notes()]
 

@@ -11,9 +11,10 @@ from cluttergen.reference.model import Array
 from cluttergen.running.drawn import Drawn, drawn_track
 from cluttergen.running.result import TrackResult, estimates
 from cluttergen.running.tally import Tally
-from cluttergen.spec import Spec
+from cluttergen.spec import Spec, timing
 
 _TICKS = 1000  # in a usual time step
+_FEWEST_STEPS, _ENOUGH_STEPS = 3, 1000  # from which a log's usual step is taken
 
 
 class TrackRun:
@@ -24,6 +25,8 @@ class TrackRun:
         self._last_time: float | None = None
         self._restarts = 0
         self._tick = 0.0  # in the log's unit of time, once it is known and if it is needed
+        self._unit: str | None = None
+        self._first_steps: Array = np.empty(0)
 
     def feed(self, log: Log) -> TrackResult:
         """A row for each reading. Where time goes back, the tracker restarts, as firmware did."""
@@ -31,6 +34,9 @@ class TrackRun:
         time = index.astype(np.float64) if log.times is None else log.times
         dt = np.diff(time, prepend=time[0] if self._last_time is None else self._last_time)
         self._last_time = float(time[-1])
+        self._unit = "reading" if log.times is None else timing.unit_named(log.time_label)
+        if self._first_steps.size < _ENOUGH_STEPS:
+            self._first_steps = np.append(self._first_steps, dt[dt > 0])
         batches = []
         for start, stop in itertools.pairwise(sorted({0, *np.flatnonzero(dt < 0), dt.size})):
             if dt[start] < 0:
@@ -63,7 +69,13 @@ class TrackRun:
         note = f"{count:,} reading{'s' * (count != 1)} tracked: {self._tally.status_counts()}"
         if restarts:
             note += f"; restarted {restarts:,} time{'s' * (restarts > 1)}, where time went back"
-        return [*self._tally.notes(), note] if count else []
+        return [*self._time_notes(), *self._tally.notes(), note] if count else []
+
+    def _time_notes(self) -> list[str]:
+        if self._first_steps.size < _FEWEST_STEPS:
+            return []
+        step = timing.usual_step(self._first_steps)
+        return timing.log_warnings(self._tracker.spec, self._unit, step)
 
     def drawn(self, log: Log, result: TrackResult) -> Drawn:
         return drawn_track(log, result)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -109,6 +109,21 @@ def _near_term(term: object) -> NearTerm | None:
     return None
 
 
+class TimeUnit(NamedTuple):
+    word: str
+    seconds: float | None
+    spellings: tuple[str, ...] = ()  # others that a log's heading may use
+
+
+TIME_UNITS = {
+    "reading": TimeUnit("reading", None),
+    "ns": TimeUnit("nanosecond", 1e-9, ("nsec", "nanos")),
+    "us": TimeUnit("microsecond", 1e-6, ("usec", "micros", "\u00b5s", "\u03bcs")),
+    "ms": TimeUnit("millisecond", 1e-3, ("msec", "millis")),
+    "s": TimeUnit("second", 1, ("sec", "secs")),
+    "min": TimeUnit("minute", 60, ("mins",)),
+    "h": TimeUnit("hour", 3600, ("hr", "hrs")),
+}
 _KINDS = ("uniform", "gaussian", "per_reading")
 KEYS = (
     Key("name", "name", "text", "prefix of the C names, and name of the files"),
@@ -137,6 +152,8 @@ KEYS = (
     Key("walk_sd", "motion.walk_sd", "number", "sd of the value's wander over one unit of time"),
     Key("rate_sd", "motion.rate_sd", "number", "how fast a newly seen value may be moving"),
     Key("confirm", "motion.confirm", "integer", "agreeing readings needed to believe a jump"),
+    Key("time_unit", "motion.time_unit", "text", "what dt counts, such as ms", tuple(TIME_UNITS)),
+    Key("usual_dt", "motion.usual_dt", "number", "the usual time between readings, in that unit"),
     Key("prior_mean", "prior.mean", "number", "the value expected before any reading"),
     Key("prior_sd", "prior.sd", "number", "how far from that it may be"),
     Key("start", "solver.start", "text", "where the loop begins", ("mode", "paper")),

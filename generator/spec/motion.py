@@ -7,6 +7,7 @@ from cluttergen.spec.precision import PRECISIONS
 from cluttergen.spec.settings import Settings
 
 MAX_CONFIRM = 100
+USUAL_DT = (1e-30, 1e30)  # a sketch writes it as a float
 _SDS = ("accel_sd", "walk_sd", "rate_sd")
 
 
@@ -29,6 +30,8 @@ def check(spec: Settings) -> None:
     """Raise a CluttergenError that names the first key at fault. The defaults are filled in."""
     check_between("confirm", spec.confirm or 0, 1, MAX_CONFIRM, " readings")
     precision = PRECISIONS[spec.precision]
+    if spec.usual_dt is not None:
+        check_between("usual_dt", spec.usual_dt, *USUAL_DT)
     for field in _SDS:
         if value := getattr(spec, field):
             why = f" for {spec.precision}, or 0" + "; change the unit of time" * (value > 0)

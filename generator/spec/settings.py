@@ -50,11 +50,15 @@ class Settings:
     wraps: bool = False
     core: str | None = None
     auto: bool = False  # then noise_sd, weight and the prior are None
+    # Optional in [motion]. They say what its numbers are for, and change no estimate.
+    time_unit: str | None = None
+    usual_dt: float | None = None
 
     @property
     def is_tracker(self) -> bool:
         """Whether the spec has a [motion] table, or [auto]."""
-        return (self.accel_sd, self.walk_sd, self.rate_sd, self.confirm) != (None,) * 4
+        motion = self.accel_sd, self.walk_sd, self.rate_sd, self.confirm
+        return any(value is not None for value in (*motion, self.time_unit, self.usual_dt))
 
     @property
     def bounds(self) -> tuple[float, float]:

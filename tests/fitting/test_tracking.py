@@ -90,3 +90,21 @@ def test_a_tracker_that_cannot_follow_its_log_says_so_first():
 def test_options_for_windows_are_refused(option):
     with pytest.raises(CluttergenError, match="is for windows"):
         fit(SWAY, track=True, **option)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "expected"),
+    [
+        ("millis", "{}000", ("ms", 1000)),
+        ("t", "{}.5", (None, 1)),
+        ("t", "{} min", ("min", 1)),
+        ("t_ms", "12:{:02}:00", ("s", 60)),
+        (None, "{}", ("reading", None)),
+    ],
+)
+def test_the_spec_records_the_unit_and_the_step_of_its_log(heading, cell, expected, tmp_path):
+    x = np.random.default_rng(0).normal(SWAY[:30], 5)
+    rows = [f"{heading or 't'},mm", *(f"{cell.format(i)},{x[i]:.1f}" for i in range(30))]
+    (log := tmp_path / "log.csv").write_text("\n".join(rows) + "\n")
+    spec = fit(log, column="mm", time=heading, range=RANGE, track=True).spec
+    assert (spec.time_unit, spec.usual_dt) == expected

@@ -110,7 +110,7 @@ def test_a_format_1_file_opens_whole():
         "tolerance": 1e-4,
         "simd": "none",
         **{"near": (), "shared_sd": 0, "stuck_after": 0, "axes": 1, "wraps": False},
-        "auto": False,
+        **{"auto": False, "time_unit": None, "usual_dt": None},
         **dict.fromkeys(["accel_sd", "walk_sd", "rate_sd", "confirm", "core"]),
     }
 

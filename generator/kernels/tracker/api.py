@@ -9,7 +9,7 @@ from cluttergen.kernels.model import (
     model_structs,
 )
 from cluttergen.reference import Status
-from cluttergen.spec import Spec
+from cluttergen.spec import Spec, timing
 from cluttergen.spec.motion import MAX_CONFIRM, motion_of
 from cluttergen.spec.precision import PRECISIONS
 
@@ -38,6 +38,10 @@ Follows a moving value through noisy readings with outliers, with a variance and
 A reading that is NaN, infinite, outside the model's range or an error code is missing, and the
 estimate coasts. Nothing here allocates, calls a library or keeps state outside the tracker.
 "Units" are those of the readings, and "time" is in the unit of dt."""
+
+_TIME = """
+
+The default model is for a dt that counts {}."""
 
 _DENSITY = """
 
@@ -195,6 +199,8 @@ def interface(spec: Spec) -> Interface:
     """All that a tracker's header declares."""
     per_reading = spec.kind == "per_reading"
     doc = _OVERVIEW.format(density="density, " * per_reading, co="co" * (spec.axes > 1))
+    if spec.time_unit or spec.usual_dt:
+        doc += _TIME.format(timing.described(spec.time_unit, spec.usual_dt))
     return Interface(
         name=spec.name,
         precision=PRECISIONS[spec.precision],

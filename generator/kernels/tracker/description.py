@@ -15,6 +15,7 @@ from cluttergen.reference import Status
 from cluttergen.reference.tracker import belief, track, tracker
 from cluttergen.spec.checks import MAX_NEAR_RATIO, MIN_NEAR_RATIO
 from cluttergen.spec.circle import MIN_TURN
+from cluttergen.spec.keys import TIME_UNITS
 from cluttergen.spec.motion import MAX_CONFIRM
 from cluttergen.version import VERSION
 
@@ -49,6 +50,7 @@ class TrackerKernel(Kernel):
             "max_confirm": MAX_CONFIRM,
             "arithmetic": running.arithmetic_of(self.spec),
             "near_ratios": (MIN_NEAR_RATIO, MAX_NEAR_RATIO),
+            "unit_seconds": TIME_UNITS[unit].seconds if (unit := self.spec.time_unit) else None,
             "layout": self._layout(),
         }
 
