@@ -1,10 +1,8 @@
 # Writes components/ again. `make FLAGS=--check` only says whether it is current.
 CLUTTERGEN ?= cluttergen
-GENERATE = $(CLUTTERGEN) generate --esphome -o components $(FLAGS)
-REQUIRE = --require noise_sd --require range
+GENERATE = $(CLUTTERGEN) generate --esphome -o components --require noise_sd --require range $(FLAGS)
 
 .PHONY: components
 components:
-	$(GENERATE) --auto --name cluttergen
-	$(GENERATE) window.toml $(REQUIRE)
-	$(GENERATE) tracker.toml $(REQUIRE) --require accel_sd
+	$(GENERATE) window.toml
+	$(GENERATE) tracker.toml --require accel_sd

@@ -6,8 +6,8 @@ GCC has no pragma for the section of a whole file. templates/common/preamble.c.j
 import re
 
 _MARK = "PLACED "
-# From the first column to a brace that opens the next line.
-_FUNCTION = re.compile(r"^\w[\w *]*\([^;{}]*\)(?=\n\{)", re.MULTILINE)
+# From the first column to a brace that opens the next line. What is INLINE goes with its caller.
+_FUNCTION = re.compile(r"^(?!INLINE )\w[\w *]*\([^;{}]*\)(?=\n\{)", re.MULTILINE)
 _CONSTANT = re.compile(r"^(?=const [^(\n]* = \{)|(?=\bstatic const [^(\n]* = )", re.MULTILINE)
 
 

@@ -7,6 +7,7 @@ import itertools
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from cluttergen.reference import Status
@@ -129,15 +130,22 @@ class Interface:
 
     def slots(self, c_type: str) -> list[Slot]:
         """The numbers in a type, in order. Pointers are passed over."""
+        if c_type in self._slots:
+            return self._slots[c_type]
         struct = self.struct(c_type)
         if struct is None:
             return [] if c_type.endswith("*") else [Slot("", c_type)]
-        return [
+        self._slots[c_type] = [
             Slot(".".join(filter(None, [field.name + index, inner.path])), inner.type)
             for field in struct.fields
             for index in _indices(self.dimensions(field))
             for inner in self.slots(field.type)
         ]
+        return self._slots[c_type]
+
+    @cached_property
+    def _slots(self) -> dict[str, list[Slot]]:
+        return {}
 
     @property
     def named_numbers(self) -> dict[str, float]:

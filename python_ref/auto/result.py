@@ -25,13 +25,13 @@ class Result(NamedTuple):
 def fields(result: Result, sensor: Sensor, a: Arithmetic, most: float) -> list[Number]:
     """In the struct's order. `most` is the greatest number of a floating-point type."""
     status, mean, sd, rate, rate_sd, interval, taken = result
-    low, high = sensor.range or (0, 0)
+    low = sensor.range[0] if sensor.range else 0
     if isinstance(a, Integers):
         if mean is None:
-            return [int(low / 2) + int(high / 2), UNKNOWN, 0, UNKNOWN, 0, 0, status]
+            return [low, UNKNOWN, 0, UNKNOWN, 0, 0, status]
         return [mean, sd + a.one // rules.STEP_SD, rate, rate_sd, interval, taken, status]
     if mean is None:
-        return [low / 2 + high / 2, a.max_sd**2, 0, a.max_sd**2, 0, status]
+        return [low, a.max_sd**2, 0, a.max_sd**2, 0, status]
     sd = min(sd + a.epsilon * abs(mean) + a.min_sd, a.max_sd)
     rate, rate_sd = (rate / interval, rate_sd / interval) if interval else (0, a.max_sd)
     return [

@@ -48,57 +48,58 @@ BANK = (
 
 # The filters.
 ERROR_MEMORY = Factor(32, "readings over which the filters are compared")
-HEAD_START = Factor(32, "1/this off the slowest's error, or luck would unseat it")
-MARGIN = Factor(8, "a filter within 1/this of the best shares the estimate")
+HEAD_START = Factor(32, "1/this comes off the slowest one's error, or luck would unseat it")
+MARGIN = Factor(8, "a filter within 1/this of the least error shares the estimate")
 
 # The gate.
-SCATTER_MEMORY = Factor(8, "readings in the scatter: few, as movement is bursty")
-GATE = Factor(6, "in scatters, about 5 sd: real noise has long tails")
-GATE_HALF_STEPS = Factor(5, "lets a change of two of the sensor's steps in")
+SCATTER_MEMORY = Factor(8, "readings in the scatter: few, as movement comes in bursts")
+GATE = Factor(6, "in scatters, so about 5 sd: real noise has long tails")
+GATE_HALF_STEPS = Factor(5, "the gate lets in a change of two of the sensor's steps")
 NEAR = Factor(2, "in gates: a miss this near may be noise that has grown")
-NEAR_GROWTH = Factor(128, "so it adds 1/this of the gate to the scatter")
+NEAR_GROWTH = Factor(128, "a near miss adds 1/this of the gate to the scatter")
 
 # The sensor's step.
-SIGHTINGS = Count(3, "jumps of one step that prove it: on and off make only 2")
-STEP_CREEP = Factor(16, "it may rise by 1/this, so one tiny change is outgrown")
+SIGHTINGS = Count(3, "jumps by the least change that prove it a step: on and off are 2")
+STEP_CREEP = Factor(16, "the step may rise by 1/this, to outgrow one tiny change")
 FLAT = Count(128, "repeats after which the step is forgotten")
 
 # Readings that agree far better than the scatter.
 CALM_RATIO = Factor(8, "a change under 1/this of the scatter is calm")
-CALM = Count(4, "calm changes in a row, which noise gives under once in 10,000")
+CALM = Count(4, "calm changes in a row that reset the scatter: too many for chance")
 SETTLED = Count(8, "repeats after which the estimate is that very reading")
+COARSE = Factor(2, "a sensor is coarse if its scatter is under 1/this of its step")
+SETTLED_COARSE = Count(2, "repeats that settle a coarse one, as they do a median of 5")
 
 # Jumps.
 AGREEMENT = Factor(16, "misses agree within a gate and 1/this of their distance")
-LEAD = Factor(4, "looser misses must be 1/this nearer each other than the estimate")
+LEAD = Factor(4, "they roughly agree if 1/this nearer each other than the estimate")
 OVERDUE = Count(2, "further misses after which even scattered ones are followed")
 PROBATION = Count(6, "readings after a jump in which it can be taken back")
-RETURN_GATES = Factor(4, "by a reading within this many gates of the old value")
-RETURN_RATIO = Factor(4, "and this many times nearer to it than to the new")
-PER_GATE = Sixtyfourths(round(64 / GATE), "the scatter that the old gate then stands for")
+RETURN_GATES = Factor(4, "a reading is back within this many gates of the old value")
+RETURN_RATIO = Factor(4, "it must also be this many times nearer to that than to the new")
+PER_GATE = Sixtyfourths(round(64 / GATE), "1 / GATE, to get a scatter back from a gate")
 
 # What false runs teach.
-MAX_EXTRA = Count(5, "readings that they may add to confirm: 12 always suffice")
-PATIENCE_UNIT = Count(2048, "one extra reading; patience falls by 1 a reading")
+MAX_EXTRA = Count(5, "the most that is learned on top of confirm, so nothing locks up")
+PATIENCE_UNIT = Count(2048, "patience for one extra reading; it falls by 1 a reading")
 PATIENCE_GAIN = Count(3072, "for each false run: over one unit, so that it lasts")
 OUTLIER_UNIT = Count(512, "one outlier in the count of recent ones")
-OUTLIER_MEMORY = Count(128, "readings in that count")
-OUTLIERS_PER_EXTRA = Count(4096, "each 8 make chance runs a reading longer")
-JUMP_COST = Count(2048, "a real jump cancels 4: the next miss may be one too")
+OUTLIER_MEMORY = Count(128, "readings in the count of recent outliers")
+OUTLIERS_PER_EXTRA = Count(8 * OUTLIER_UNIT, "each 8 outliers make chance runs a reading longer")
+JUMP_COST = Count(4 * OUTLIER_UNIT, "a real jump cancels 4 outliers: the next miss may be one too")
 
 # Time.
 INTERVAL_MEMORY = Factor(8, "readings in the usual interval")
-LONGEST = Factor(8, "intervals that one gap counts for in it, at most")
+LONGEST = Factor(8, "intervals that one gap can count for in learning it")
 COAST = Sixtyfourths(4 * 64, "intervals for which a rate is trusted")
-STALE = Factor(4, "intervals with no reading that end OK")
-SILENCE = Factor(16, "and that end the estimate")
-GAP = Sixtyfourths(8 * 64, "intervals after which any value may follow")
+GAP = Sixtyfourths(8 * 64, "intervals between readings after which any value may follow")
+STALE = Factor(4, "intervals with no reading after which the status is NO_DATA")
+SILENCE = Factor(16, "intervals with no reading after which there is no estimate")
 
 # The verdict and the variance.
 PENDING = Count(2, "readings that a new value must take before it is OK")
-FAR = Factor(3, "in gates: only a miss this far can leave the status OK")
-TRUSTED = Count(1280, "and only with 2.5 recent outliers, or 2% of readings")
+TRUSTED = Count(5 * OUTLIER_UNIT // 2, "recent outliers before a miss can be OK: 2% of readings")
 CHAOS = Factor(8, "a scatter over 1/this of the range is no signal")
-SLOWEST_SD = Sixtyfourths(22, "the slowest filter's sd in scatters")
-SD_PER_FILTER = Sixtyfourths(10, "each next one's is more: about root alpha")
+SLOWEST_SD = Sixtyfourths(22, "the slowest filter's sd in scatters, about root alpha")
+SD_PER_FILTER = Sixtyfourths(10, "what each quicker filter adds to that")
 STEP_SD = Factor(4, "rounding to a step has an sd of about 1/this of it")

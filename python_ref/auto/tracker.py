@@ -103,7 +103,7 @@ class AutoTracker:
         if not elapsed:
             return 0
         old = t.interval or elapsed
-        longest = rules.LONGEST * old if a.divided(elapsed, rules.LONGEST) > old else elapsed
+        longest = min(elapsed, rules.LONGEST * old)
         pull = a.divided(abs(longest - old), rules.INTERVAL_MEMORY)
         pull = max(pull, min(a.tiny, abs(longest - old)))
         t.interval = old + pull if longest > old else old - pull
@@ -129,7 +129,7 @@ class AutoTracker:
             self._take_back(x)
         elif exceeds("the gate", t.deviation, gate):
             self._miss(x, predicted, gate, before, intervals)
-        elif t.calm >= rules.CALM or t.repeats >= rules.SETTLED:
+        elif self._has_settled():
             self._settle(x, before)
         else:
             self._take(x, moved)
@@ -158,14 +158,12 @@ class AutoTracker:
         for f in t.filters:
             f.level = f.rate = 0
 
-    def _is_one_step(self) -> bool:
-        t = self.state
-        most = t.least + self.arithmetic.divided(t.least, 2)
-        return self.choices.exceeds("one step", most, t.deviation)
+    def _is_about(self, size: Number, least: Number) -> bool:
+        return self.choices.exceeds("one step", least + self.arithmetic.divided(least, 2), size)
 
     def _sight_step(self) -> None:
         t = self.state
-        if self._is_one_step():
+        if self._is_about(t.deviation, t.least):
             t.sightings = min(t.sightings + 1, rules.SIGHTINGS)
             t.step = t.least if t.sightings == rules.SIGHTINGS else t.step
 
@@ -176,10 +174,17 @@ class AutoTracker:
         t.scatter -= a.divided(t.scatter, rules.SCATTER_MEMORY)
         t.scatter += a.divided(t.deviation, rules.SCATTER_MEMORY)
         if t.misses:
-            self._learn_false_run(t.misses, t.agreeing)
+            self._learn_false_run(0 if t.probation else t.misses, t.agreeing)
         elif t.change:
             t.step = t.least = min(t.change, t.least + a.divided(t.least, rules.STEP_CREEP))
         t.anchor, t.ahead, t.misses, t.agreeing, t.pending = x, 0, 0, 0, max(t.pending - 1, 0)
+
+    def _has_settled(self) -> bool:
+        t = self.state
+        if t.calm >= rules.CALM or t.repeats >= rules.SETTLED:
+            return True
+        fine = self.arithmetic.divided(t.step, rules.COARSE)
+        return t.repeats >= rules.SETTLED_COARSE and self.choices.exceeds("coarse", fine, t.scatter)
 
     def _settle(self, x: Number, before: Number) -> None:
         """The readings agree far better than the scatter, so what it came from is over."""
@@ -212,13 +217,15 @@ class AutoTracker:
         t, a, exceeds = self.state, self.arithmetic, self.choices.exceeds
         t.misses += 1
         if t.change:
+            t.sightings *= self._is_about(t.least, t.change)
             t.least, t.step = min(t.least, t.change), min(t.step, t.change)
         spread = max(t.change, before) if t.misses > 2 else t.change
         slack = gate + a.divided(t.deviation, rules.AGREEMENT)
         agree = t.misses == 1 or not exceeds("agreement", spread, slack)
         roughly = not exceeds("agreement", spread, t.deviation - a.divided(t.deviation, rules.LEAD))
         near = exceeds("a near miss", rules.NEAR * gate, t.deviation)
-        t.agreeing = t.misses if agree and not near and not self._is_one_step() else 0
+        is_one_step = self._is_about(t.deviation, t.least)
+        t.agreeing = t.misses if agree and not near and not is_one_step else 0
         if near:
             t.scatter += a.divided(gate, rules.NEAR_GROWTH)
         loose = self._confirm_loose() + (0 if roughly else rules.OVERDUE)
@@ -275,13 +282,11 @@ class AutoTracker:
         if not t.misses:
             clear = not exceeds("doubt", t.deviation, a.divided(gate, 2))
             return Status.OK if clear else Status.AMBIGUOUS
-        if t.misses > 1 and not t.agreeing and t.misses + 2 > self._confirm_loose():
+        is_early = 2 * t.agreeing < self._confirm() and 2 * t.misses < self._confirm_loose()
+        if t.misses > 1 and not t.agreeing and not is_early:
             return Status.NO_SIGNAL
-        is_outlier = (
-            t.outliers >= rules.TRUSTED
-            and t.agreeing + 2 <= self._confirm()
-            and not exceeds("doubt", rules.FAR * gate, t.deviation)
-        )
+        is_far = not exceeds("doubt", rules.NEAR * gate, t.deviation)
+        is_outlier = is_far and is_early and t.outliers >= rules.TRUSTED
         return Status.OK if is_outlier else Status.AMBIGUOUS
 
     def _is_chaos(self) -> bool:

@@ -58,6 +58,15 @@ KERNELS = {
             {"kind": "gaussian", "clutter_mean": 2000, "clutter_sd": 1000},
         ],
     ),
+    "auto": Sleeper(
+        Spec(auto=True, range=(0, 4000)),
+        {
+            "STATE": "node_tracker",
+            "WAKE": "node_tracker_predict(&state, 0, &r) == NODE_NO_DATA ? NODE_NO_DATA : NODE_OK",
+            "TAKE": "node_tracker_update(&state, reading, 1, &r)",
+        },
+        [{"confirm": 4}, {"range": (0, 4001)}, {"stuck_after": 9}, {"precision": "float64"}],
+    ),
 }
 rng = np.random.default_rng(0)
 READINGS = np.where(

@@ -4,12 +4,9 @@ import zlib
 from typing import Any
 
 from cluttergen.kernels.interface import REAL, Interface
-from cluttergen.reference import Status
 from cluttergen.reference.auto import ARITHMETIC, rules
 from cluttergen.reference.auto.arithmetic import Integers
-from cluttergen.reference.auto.result import Result, fields
 from cluttergen.spec import Spec
-from cluttergen.spec.auto import sensor_of
 from cluttergen.spec.motion import MAX_CONFIRM
 
 REFUSED = 0xBAD0DE1
@@ -42,7 +39,7 @@ def context(spec: Spec, interface: Interface) -> dict[str, Any]:
     ]
     if isinstance(arithmetic, Integers):
         constants += [
-            ("MAX_TURN", f"{arithmetic.max_turn}UL", "of an angle, in counts")
+            ("MAX_TURN", f"UINT32_C({arithmetic.max_turn})", "of an angle, in counts")
         ] * spec.wraps
         nothing = {"mean": "0", "sd": "UINT32_MAX", "rate": "0", "rate_sd": "UINT32_MAX"}
         nothing |= {"interval": "0U", "signal": "0U"}
@@ -55,7 +52,7 @@ def context(spec: Spec, interface: Interface) -> dict[str, Any]:
         nothing = dict.fromkeys(("mean", "variance", "rate", "rate_variance", "signal"), literal(0))
         nothing |= dict.fromkeys(("variance", "rate_variance"), "MAX_SD * MAX_SD")
     if spec.range:
-        nothing["mean"] = literal(fields(Result(Status.NO_DATA), sensor_of(spec), arithmetic, 0)[0])
+        nothing["mean"] = literal(spec.bounds[0])
     state = next(each for each in interface.structs if each.name == "tracker")
     return {
         "rule": rules,

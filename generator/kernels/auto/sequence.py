@@ -4,7 +4,6 @@ After each call the probe gives back the whole state, and the reference takes it
 there. So rounding cannot build up, and every field is checked, not only the result.
 """
 
-import copy
 import dataclasses
 import itertools
 from collections.abc import Iterator, Sequence
@@ -162,7 +161,9 @@ class _Judge:
 
     def _tracker(self, state: State, ties: Ties) -> AutoTracker:
         tracker = AutoTracker(self._sensor, self._arithmetic, ties)
-        tracker.state = dataclasses.replace(state, filters=list(map(copy.copy, state.filters)))
+        tracker.state = dataclasses.replace(
+            state, filters=[Filter(**vars(f)) for f in state.filters]
+        )
         return tracker
 
     def _any_way(self, fault_given: Any, size: float) -> str | None:
@@ -204,8 +205,9 @@ class _Judge:
     def _result_fault(self, got: dict[str, Number], found: Result, size: float) -> str | None:
         numbers = fields(found, self._sensor, self._arithmetic, self._missing)
         wanted = dict(zip(got, numbers, strict=True))
-        if self._rounding and found.mean is not None:  # the mean is rounded only once
-            error = abs(got["mean"] - found.mean) - self._rounding / ROUNDINGS * abs(found.mean)
+        if self._rounding and found.mean is not None:  # -ffast-math may round the mean twice
+            rounding = 2 * self._rounding / ROUNDINGS * abs(found.mean)
+            error = abs(got["mean"] - found.mean) - rounding
             if not error <= self._rounding * size + self._arithmetic.tiny:
                 return f"result.mean is {got['mean']!r}, and should be {found.mean!r}"
         if fault := self._differ("result.", got, wanted, size):
