@@ -1,0 +1,1 @@
+"""Proofs, by Frama-C's Eva, that generated C has no undefined behaviour."""
