@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGE_FILES := $(sort $(shell find generator templates c_runtime python_ref -type f ! -name '*.pyc'))
-PACKAGES := gcc g++ make cmake git clang libclang-rt-dev cppcheck frama-c-base \
+PACKAGES := gcc g++ make cmake git zip clang libclang-rt-dev cppcheck frama-c-base \
 	gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm \
 	gcc-riscv64-unknown-elf picolibc-riscv64-unknown-elf qemu-system-misc \
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user \
@@ -10,7 +10,7 @@ PACKAGES := gcc g++ make cmake git clang libclang-rt-dev cppcheck frama-c-base \
 	gcc-xtensa-lx106 gcc-mingw-w64-x86-64-win32 wine wine64
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo install test test-slow lint prove mutants bench sample toolchains esphome clean FORCE
+.PHONY: demo install test test-slow lint prove mutants bench sample zip toolchains esphome clean FORCE
 
 demo: install
 	$(BIN)/cluttergen generate docs/lidar.toml -o build/demo
@@ -44,7 +44,14 @@ bench: install
 
 sample: install
 	$(BIN)/cluttergen generate docs/lidar.toml --simd none -o docs/sample
+	$(BIN)/cluttergen generate --auto --name cluttergen --library -o firmware_examples/cluttergen
 	$(MAKE) -C firmware_examples/esphome CLUTTERGEN=$(abspath $(BIN))/cluttergen
+
+# For the Arduino IDE's Sketch > Include Library > Add .ZIP Library.
+zip:
+	mkdir -p build
+	rm -f build/cluttergen.zip
+	cd firmware_examples && zip -qr ../build/cluttergen.zip cluttergen
 
 toolchains:
 	$(SUDO) apt-get update

@@ -1,8 +1,10 @@
 # Writes components/ again. `make FLAGS=--check` only says whether it is current.
 CLUTTERGEN ?= cluttergen
-GENERATE = $(CLUTTERGEN) generate --esphome -o components --require noise_sd --require range $(FLAGS)
+GENERATE = $(CLUTTERGEN) generate --esphome -o components $(FLAGS)
+REQUIRE = --require noise_sd --require range
 
 .PHONY: components
 components:
-	$(GENERATE) window.toml
-	$(GENERATE) tracker.toml --require accel_sd
+	$(GENERATE) --auto --name cluttergen
+	$(GENERATE) window.toml $(REQUIRE)
+	$(GENERATE) tracker.toml $(REQUIRE) --require accel_sd

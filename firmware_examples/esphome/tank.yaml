@@ -7,7 +7,7 @@ logger:
 
 external_components:
   - source: components
-cluttergen_window:
+cluttergen:
 
 sensor:
   - platform: ultrasonic
@@ -16,10 +16,7 @@ sensor:
     echo_pin: GPIO19
     update_interval: 2s
     filters:
-      - cluttergen_window:
-          noise_sd: 0.005  # of a good reading, in metres
-          range: [0.02, 4.0]
-          timeout: 1min
+      - cluttergen:  # this line is enough; the rest adds two sensors
           sd:
             name: Distance sd
             unit_of_measurement: m

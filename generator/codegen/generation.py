@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from cluttergen.codegen.esphome import COMPONENT, PREFIX, component_name, render_component
-from cluttergen.codegen.library import MANIFEST, render_library
+from cluttergen.codegen.esphome import COMPONENT, component_name, module_spec, render_component
+from cluttergen.codegen.library import MANIFEST, READY_MADE, modules_of, render_library
 from cluttergen.codegen.rendering import MARK, render
 from cluttergen.errors import CluttergenError
 from cluttergen.files import write_files
@@ -79,8 +79,9 @@ def _check_layout(spec: Spec, directory: Path, library: bool) -> None:
     """Refuse to leave a library with sources that its build files, or the user, would mistake."""
     own = directory / "src" / f"{spec.name}.c"
     if library:
+        sources = [own.with_stem(module.name) for module in modules_of(spec)]
         for path in _c_files(directory):
-            if path != own and _is_generated(path):
+            if path not in sources and _is_generated(path):
                 raise CluttergenError(
                     f"{path} was generated before, and a library's folder holds one module; "
                     f"choose another folder, or delete {path.stem}.c, .h and .toml there"
@@ -106,7 +107,8 @@ def generate(
     """Write NAME.c, NAME.h and NAME.toml into `directory`, and return the paths that changed.
 
     With `library` they go in its src/, beside the files that make it a library for CMake, Arduino,
-    PlatformIO, Zephyr and ESP-IDF. `self_test` adds NAME_self_test() to the C.
+    PlatformIO, Zephyr and ESP-IDF, and an auto tracker's header gains a C++ class. `self_test` adds
+    NAME_self_test() to the C.
 
     With `esphome` they go in its cluttergen_NAME/, which is an ESPHome external component.
     `require` names numbers that its YAML must give.
@@ -121,16 +123,15 @@ def generate(
         raise CluttergenError("--require is for --esphome only; add that, or remove it")
     component = {}
     if esphome:
-        spec = spec.replace(name=component_name(spec))
-        directory = Path(directory, spec.name)
+        spec = module_spec(spec)
+        directory = Path(directory, component_name(spec))
         component = render_component(spec, self_test, require)
     _check_file_name(spec.name)
-    texts = component | render(
-        spec, self_test=kernel_for(spec).known_answers() if self_test else None
-    )
     if library:
-        texts = {f"src/{name}": text for name, text in texts.items()}
-        texts |= render_library(spec, self_test)
+        texts = render_library(spec, self_test)
+    else:
+        answers = kernel_for(spec).known_answers() if self_test else None
+        texts = component | render(spec, self_test=answers)
     try:
         _check_layout(spec, Path(directory), library)
         stale = {
@@ -173,7 +174,7 @@ def open_module(directory: StrPath) -> Module:
     """The module in a folder, or just below. A path to NAME.c or NAME.toml picks one of many."""
     path = Path(directory)
     sources = [path.with_suffix(".c")] if path.is_file() else _c_files(path)
-    sources = sources or sorted(path.glob(f"{PREFIX}*/*.c"))  # ESPHome components
+    sources = sources or sorted(path.glob(f"{READY_MADE}*/*.c"))  # ESPHome components
     found = [c for c in sources if all(c.with_suffix(s).is_file() for s in (".c", ".h", ".toml"))]
     if not found:
         raise CluttergenError(

@@ -1,10 +1,12 @@
 """The files that make one folder a library for five build systems."""
 
-from cluttergen.codegen.rendering import render_template
-from cluttergen.spec import Spec
+from cluttergen.codegen.rendering import render, render_template
+from cluttergen.kernels import kernel_for
+from cluttergen.spec import Spec, load_spec
 from cluttergen.version import VERSION
 
 MANIFEST = "library.json"
+READY_MADE = "cluttergen"  # the name of the auto tracker in firmware_examples/
 
 # Each path in the library, and its template.
 _FILES = {
@@ -30,20 +32,50 @@ def is_hidden_on_arduino(name: str) -> bool:
     return name.lower() in _ARDUINO_CORE.split()
 
 
+def modules_of(spec: Spec) -> list[Spec]:
+    """A library has one. The ready-made library has its tracker in integers too."""
+    if spec != load_spec(auto=True, name=READY_MADE):
+        return [spec]
+    return [spec, spec.replace(name=f"{READY_MADE}_int", precision="int32")]
+
+
+def _package(spec: Spec) -> str:
+    """The prefix keeps clear of the user's own targets, of words such as CMake's `test`, of
+    published libraries that a package manager would offer as updates, and of Arduino's classes."""
+    has_prefix = spec.auto and spec.name.partition("_")[0] == READY_MADE
+    return spec.name if has_prefix else f"cluttergen_{spec.name}"
+
+
+def _class_name(spec: Spec) -> str:
+    return "".join(word[:1].upper() + word[1:] for word in _package(spec).split("_"))
+
+
+def _sources(spec: Spec, self_test: bool) -> dict[str, str]:
+    answers = kernel_for(spec).known_answers() if self_test else None
+    texts = render(spec, self_test=answers)
+    if spec.auto:
+        # The class gets no header of its own: Windows and macOS take Name.h for name.h.
+        texts[f"{spec.name}.h"] = render_template(
+            "library/class.h.j2", spec, self_test=answers, class_name=_class_name(spec)
+        )
+    return {f"src/{name}": text for name, text in texts.items()}
+
+
 def render_library(spec: Spec, self_test: bool) -> dict[str, str]:
-    """The text of every file but NAME.c, NAME.h and NAME.toml, by its path in the library."""
-    # The prefix keeps clear of the user's own targets, of words such as CMake's `test`, and of
-    # published libraries that a package manager would offer as updates.
-    package = f"cluttergen_{spec.name}"
+    """The text of every file, by its path in the library."""
+    package, modules = _package(spec), modules_of(spec)
     files, header = dict(_FILES), f"{spec.name}.h"
     if is_hidden_on_arduino(spec.name):
         header = f"{package}.h"
         files[f"src/{header}"] = "library/alias.h.j2"
     extra = {
         "package": package,
+        "modules": [module.name for module in modules],
+        "class_name": _class_name(spec),
         "arduino_header": header,
         "version": VERSION,
         "summary": "Turns noisy readings with outliers into a value, its variance and a verdict.",
         "self_test": self_test,
     }
-    return {path: render_template(template, spec, **extra) for path, template in files.items()}
+    texts = {path: text for each in modules for path, text in _sources(each, self_test).items()}
+    return texts | {path: render_template(each, spec, **extra) for path, each in files.items()}

@@ -3,21 +3,25 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+from emulated import need_target
 from platformio.dependencies import get_core_dependencies
 from sensors import LIDAR
-from support import cluttergen, need, run, unavailable
+from support import ROOT, cluttergen, need, run, unavailable
 
-from cluttergen import CluttergenError, generate, load_spec
+from cluttergen import CluttergenError, Status, Tracker, generate, load_spec
 from cluttergen.codegen.generation import open_module
 from cluttergen.files import write_files
 from cluttergen.version import VERSION
 
 SPEC = LIDAR
+READY = ROOT / "firmware_examples/cluttergen"
 ARDUINO = Path("/usr/share/arduino/hardware")
 
 
@@ -103,6 +107,22 @@ def test_the_zephyr_and_esp_idf_files_name_the_right_sources(tmp_path):
     assert printed("cmake", "-P", script) == "registered\n"
 
 
+def build_for_uno(sketch, library, build):
+    """Its symbols. There must be no warning about the library."""
+    need("arduino-builder", "avr-nm")
+    if not (ARDUINO / "arduino/avr").is_dir():
+        unavailable("arduino-core-avr is not installed; run `make toolchains`")
+    build.mkdir(exist_ok=True)
+    output = printed(
+        *["arduino-builder", "-compile", "-fqbn", "arduino:avr:uno", "-tools", "/usr/bin"],
+        *["-hardware", ARDUINO, "-hardware", "/usr/share/arduino-builder", "-warnings", "all"],
+        *["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"],
+        *["-libraries", library.parent, "-build-path", build, sketch],
+    )
+    assert str(library) not in output and "WARNING" not in output, output
+    return printed("avr-nm", build / f"{sketch.name}.elf")
+
+
 @pytest.mark.parametrize(
     ("spec", "self_test"),
     [
@@ -113,20 +133,118 @@ def test_the_zephyr_and_esp_idf_files_name_the_right_sources(tmp_path):
     ids=["plain", "awkward"],
 )
 def test_arduino_builds_the_library_s_sketch(spec, self_test, tmp_path):
-    need("arduino-builder", "avr-nm")
-    if not (ARDUINO / "arduino/avr").is_dir():
-        unavailable("arduino-core-avr is not installed; run `make toolchains`")
-    library, build = tmp_path / "libraries" / spec.name, tmp_path / "build"
+    library = tmp_path / "libraries" / spec.name
     generate(spec, library, library=True, self_test=self_test)
-    build.mkdir()
-    output = printed(
-        *["arduino-builder", "-compile", "-fqbn", "arduino:avr:uno", "-tools", "/usr/bin"],
-        *["-hardware", ARDUINO, "-hardware", "/usr/share/arduino-builder", "-warnings", "all"],
-        *["-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"],
-        *["-libraries", library.parent, "-build-path", build, library / "examples/Basic/Basic.ino"],
+    symbols = build_for_uno(library / "examples/Basic/Basic.ino", library, tmp_path / "build")
+    assert f"{spec.name}_default_model" in symbols
+
+
+def test_the_ready_made_library_is_current():
+    done = cluttergen(
+        "generate", "--auto", "--name=cluttergen", "--library", "--check", "-o", READY
     )
-    assert str(library) not in output and "WARNING" not in output, output
-    assert f"{spec.name}_default_model" in printed("avr-nm", build / "Basic.ino.elf")
+    assert done.returncode == 0, f"{done.stdout}run `make sample`"
+
+
+def run_on_uno(sketch, library, counts, folder):
+    """Its symbols, and the line that it prints for each of the counts on A0."""
+    need_target("atmega328p")
+    symbols = build_for_uno(sketch, library, folder / "build")
+    elf = folder / "build" / f"{sketch.name}.elf"
+    run("avr-objcopy", "-O", "binary", "-R", ".eeprom", elf, folder / "firmware.bin")
+    run("gcc", "-O2", Path(__file__).with_name("uno.c"), "-lsimavr", "-o", folder / "uno")
+    done = run(folder / "uno", folder / "firmware.bin", input=" ".join(map(str, counts)))
+    return symbols, done.stdout.splitlines()
+
+
+def test_the_zipped_library_runs_on_an_uno_and_links_only_the_tracker_in_use(tmp_path):
+    need("make", "zip")
+    shutil.copytree(READY, tmp_path / "clone" / READY.relative_to(ROOT))
+    run("make", "-f", ROOT / "Makefile", "zip", cwd=tmp_path / "clone")
+    shutil.unpack_archive(tmp_path / "clone/build/cluttergen.zip", tmp_path / "libraries")
+    library = tmp_path / "libraries/cluttergen"
+    truth = np.repeat([300, 700], 25)
+    counts = np.random.default_rng(0).normal(truth, 3).round().astype(int)
+    counts[[9, 17, 40]] = 1000, 20, 90
+
+    symbols, lines = run_on_uno(library / "examples/Basic/Basic.ino", library, counts, tmp_path)
+    raw, filtered = np.array(
+        [re.findall(r"^raw:(\d+),filtered:(.+)", x)[0] for x in lines], float
+    ).T
+    assert raw.tolist() == counts.tolist() and "cluttergen_int" not in symbols
+    assert filtered == pytest.approx(Tracker().update_batch(counts, 1.0)["mean"], abs=0.01)
+    assert np.abs(np.delete(filtered - truth, [25, 26])).max() < 10
+    floating_point = r"__\w+sf|__fp_"
+    assert re.search(floating_point, symbols)
+
+    sketch = tmp_path / "Whole/Whole.ino"
+    text = """#include <cluttergen.h>
+        #include <cluttergen_int.h>
+        CluttergenInt level;
+        void setup() { Serial.begin(115200); }
+        void loop() {
+          Serial.print(level.add(analogRead(A0)));
+          Serial.print(level.ok() ? " 1 " : " 0 ");
+          Serial.println(level.sd());
+        }"""
+    write_files({sketch: text})
+    symbols, lines = run_on_uno(sketch, library, counts, tmp_path)
+    assert not re.search(floating_point, symbols)
+    mean, ok, sd = np.loadtxt(lines).T
+    found = Tracker(load_spec(auto=True, precision="int32")).update_batch(counts, 1)
+    assert mean.tolist() == found["mean"].tolist()
+    assert ok.tolist() == (found["status"] == Status.OK).tolist() and 30 < ok.sum() < 47
+    assert sd.tolist() == np.ceil(found["variance"] ** 0.5).tolist()
+
+
+def test_the_classes_work_as_globals_and_as_locals_through_cmake(tmp_path):
+    generate(
+        load_spec(auto=True, name="my_tank", precision="float64"), tmp_path / "t", library=True
+    )
+    project = f"""
+        add_subdirectory("{READY.as_posix()}" ready)
+        add_subdirectory(t)
+        target_link_libraries(app PRIVATE cluttergen::cluttergen cluttergen::my_tank)
+        target_compile_options(app PRIVATE -std=c++11 -Wall -Wextra -Wpedantic -Wshadow -Werror)
+    """
+    main = """
+        #include <assert.h>
+        #include <new>
+        #include "cluttergen.h"
+        #include "cluttergen.h"
+        #include "cluttergen_int.h"
+        #include "my_tank.h"
+
+        Cluttergen global;
+        constexpr Cluttergen constant{};  // no constructor runs, to wipe one in RTC memory
+
+        template <typename Filter> void check(Filter &level) {
+            assert(!level.ok() && level.sd() > 1e6);
+            assert(level.add(500) == 500 && !level.ok());
+            for (int k = 0; k < 30; k++) level.add(500U);
+            assert(level.ok() && level.sd() <= 1);
+            assert(level.add(900L) == 500 && !level.ok() && level.sd() > 1);
+        }
+
+        int main() {
+            check(global);
+            check(*new (&global) Cluttergen);  // as a local one may lie where another did
+            CluttergenInt whole;
+            check(whole);
+            CluttergenMyTank tank;
+            check(tank);
+            cluttergen_result r;
+            cluttergen_tracker_predict(&global.tracker, 0, &r);
+            assert(global.sd() == sqrtf(r.variance));
+            cluttergen_tracker_reset(&global.tracker);
+            assert(isnan(global.add(NAN)) && global.add(2.5) == 2.5f && !constant.ok());
+        }
+    """
+    assert build_with_cmake(tmp_path, project, main) == 0
+    (tmp_path / "bad.cpp").write_text("int y = CluttergenInt().add(1.5f);\n")
+    command = ["g++", "-fsyntax-only", "-include", READY / "src/cluttergen_int.h", "bad.cpp"]
+    refused = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert "takes whole numbers" in refused.stderr
 
 
 def test_platformio_finds_builds_and_links_the_library(tmp_path):
@@ -146,10 +264,14 @@ def test_platformio_finds_builds_and_links_the_library(tmp_path):
             "env.Tool('gcc')\nenv.Tool('g++')\nDefault(env.BuildProgram())\n"
         ),
         "project/platformio.ini": f"[env:here]\nplatform = symlink://{tmp_path / 'platform'}\n",
-        "project/src/main.cpp": "#include <lidar.h>\nint main() { return lidar_self_test(); }\n",
+        "project/src/main.cpp": (
+            "#include <cluttergen.h>\n#include <lidar.h>\n"
+            "int main() { return lidar_self_test() || Cluttergen().add(7) != 7; }\n"
+        ),
     }
     write_files({tmp_path / path: text for path, text in files.items()})
     generate(SPEC, tmp_path / "project/lib/lidar", library=True, self_test=True)
+    shutil.copytree(READY, tmp_path / "project/lib/cluttergen")
     settings = {"CORE_DIR": str(tmp_path / "core"), "SETTING_ENABLE_TELEMETRY": "no"}
     env = os.environ | {f"PLATFORMIO_{name}": value for name, value in settings.items()}
     done = run(sys.executable, "-m", "platformio", "run", cwd=tmp_path / "project", env=env)

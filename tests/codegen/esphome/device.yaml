@@ -9,9 +9,11 @@ logger:
 external_components:
   - source: ready
   - source: mine
+cluttergen:
 cluttergen_window:
 cluttergen_tracker:
 cluttergen_sensor:
+cluttergen_vane:
 
 sensor:
   - platform: template
@@ -142,3 +144,109 @@ sensor:
     filters:
       - cluttergen_tracker: {noise_sd: 5, range: [0, 4000], accel_sd: 0.0001}
     on_value: {lambda: 'record("slowing", x);'}
+
+  - platform: template
+    name: bare
+    update_interval: 100ms
+    lambda: return next_reading("bare");
+    filters:
+      - cluttergen:
+    on_value: {lambda: 'record("bare", x);'}
+
+  - platform: template
+    name: hourly
+    update_interval: 1h
+    lambda: return next_reading("hourly");
+    filters:
+      - cluttergen
+    on_value: {lambda: 'record("hourly", x);'}
+
+  - platform: template
+    name: strict
+    update_interval: 100ms
+    lambda: return next_reading("strict");
+    filters:
+      - cluttergen:
+          only_ok: true
+          confirm: 4
+          range: [0, 4000]
+          error_codes: [85]
+          stuck_after: 20
+          sd:
+            name: strict sd
+            on_value: {lambda: 'record("strict.sd", x);'}
+          rate:
+            name: strict rate
+            on_value: {lambda: 'record("strict.rate", x);'}
+          status:
+            name: strict status
+            id: cluttergen_status
+            on_value: {lambda: 'record("strict.status", x);'}
+    on_value: {lambda: 'record("strict", x);'}
+
+  - platform: template
+    name: sparse
+    update_interval: 100ms
+    lambda: return next_reading("sparse");
+    filters:
+      - cluttergen: {send_every: 5, send_first_at: 3}
+    on_value: {lambda: 'record("sparse", x);'}
+
+  - platform: template
+    name: median
+    update_interval: 100ms
+    lambda: return next_reading("median");
+    filters:
+      - median: {send_every: 5, send_first_at: 3}
+    on_value: {lambda: 'record("median", x);'}
+
+  - platform: template
+    name: compass
+    update_interval: 100ms
+    lambda: return next_reading("compass");
+    filters:
+      - cluttergen: {range: [0, 360], wraps: true}
+    on_value: {lambda: 'record("compass", x);'}
+
+  - platform: template
+    name: vane
+    update_interval: 100ms
+    lambda: return next_reading("vane");
+    filters:
+      - cluttergen_vane
+    on_value: {lambda: 'record("vane", x);'}
+
+  - platform: template
+    name: on_change
+    update_interval: 1s
+    lambda: return next_reading("on_change");
+    filters:
+      - heartbeat: 5s
+      - cluttergen:
+      - delta: 0
+    on_value: {lambda: 'record("on_change", x);'}
+
+  - platform: template
+    name: watched
+    update_interval: 100ms
+    lambda: return next_reading("watched");
+    filters:
+      - timeout: 1s
+      - cluttergen:
+    on_value: {lambda: 'record("watched", x);'}
+
+  - platform: template
+    name: sleeper
+    update_interval: 100ms
+    lambda: return next_reading("sleeper");
+    filters:
+      - cluttergen: {restore: true}
+    on_value: {lambda: 'record("sleeper", x);'}
+
+  - platform: template
+    name: napper
+    update_interval: 100ms
+    lambda: return next_reading("napper");
+    filters:
+      - cluttergen: {restore: true, range: [0, 4000], send_every: 2}
+    on_value: {lambda: 'record("napper", x);'}

@@ -23,6 +23,7 @@ inline esphome::optional<float> next_reading(const std::string &name) {
     return {};
   float value;
   if (fscanf(files[name], "%f", &value) != 1) {
+    esphome::App.run_safe_shutdown_hooks();  // as deep sleep does
     fflush(stdout);
     _Exit(0);
   }

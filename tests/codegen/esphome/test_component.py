@@ -97,6 +97,25 @@ def test_a_component_says_how_to_use_it_and_can_be_verified(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "keys", [{}, {"range": (0, 9), "stuck_after": 5}, {"range": (0, 9), "wraps": True}]
+)
+def test_an_auto_filter_has_its_spec_s_numbers_even_if_generated_again(keys, tmp_path):
+    generate(load_spec(auto=True, **keys), tmp_path, esphome=True)
+    folder = tmp_path / "cluttergen_sensor"
+    assert not generate(folder / "cluttergen_sensor.toml", tmp_path, esphome=True)
+    fields = runpy.run_path(folder / "model.py")["fields"]({})
+    assert fields["stuck_after"] == keys.get("stuck_after", 0)
+    assert fields.get("wraps", 0) == keys.get("wraps", 0)
+    assert fields["high"] == 9 if keys else fields["high"] > 1e33
+
+
+def test_the_ready_auto_filter_can_be_verified_and_int32_is_refused(tmp_path):
+    assert verify(ROOT / "firmware_examples/esphome/components/cluttergen", windows=5).passed
+    with pytest.raises(CluttergenError, match="--precision float32"):
+        generate(load_spec(auto=True, precision="int32"), tmp_path, esphome=True)
+
+
+@pytest.mark.parametrize(
     ("changes", "options", "words"),
     [
         ({"kind": "per_reading"}, {}, "does not take clutter.kind"),

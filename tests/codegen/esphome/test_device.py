@@ -14,6 +14,7 @@ from support import ROOT, need, need_esphome, run
 from cluttergen import Estimator, Status, Tracker, generate, load_spec
 
 EXAMPLE = ROOT / "firmware_examples/esphome"
+DOCS = (ROOT / "docs/esphome.md").read_text()
 # With the name of one of ESPHome's own components, and the options that the ready ones lack.
 OWN = load_spec(
     name="sensor",
@@ -25,6 +26,9 @@ OWN = load_spec(
     error_codes=[500],
     near=[(0.4, 40, 10)],
     shared_sd=1,
+)
+VANE = load_spec(
+    auto=True, name="vane", precision="float64", range=(0, 360), wraps=True, error_codes=[90]
 )
 SILENT, TICKS = -1, 400
 # The still sensor: the first tick of each part, and the true value.
@@ -76,7 +80,8 @@ def scenes():
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("esphome")
     shutil.copytree(EXAMPLE / "components", folder / "ready")
-    generate(OWN, folder / "mine", esphome=True, self_test=True)
+    for spec in (OWN, VANE):
+        generate(spec, folder / "mine", esphome=True, self_test=True)
     for name in ("device.yaml", "scene.h", "clock.cpp"):
         shutil.copy(Path(__file__).with_name(name), folder)
     return folder
@@ -102,11 +107,14 @@ def play(folder):
     wraps = "-Wl,--wrap=clock_gettime,--wrap=nanosleep,--wrap=select"
     run("g++", *objects, "clock.cpp", wraps, "-o", "program", cwd=folder)
 
-    def play(oversleep_us=0, **scenes):
+    def play(oversleep_us=0, memory=None, **scenes):
         with tempfile.TemporaryDirectory(dir=folder) as here:
             for name, readings in scenes.items():
                 np.savetxt(Path(here, name), readings, "%.2f")
-            env = os.environ | {"ESPHOME_PREFDIR": here, "OVERSLEEP_US": str(oversleep_us)}
+            env = os.environ | {
+                "ESPHOME_PREFDIR": str(memory or here),
+                "OVERSLEEP_US": str(oversleep_us),
+            }
             return Device(run(folder / "program", cwd=here, env=env).stdout)
 
     return play
@@ -268,7 +276,107 @@ def check_the_log_names_the_cure(play):
     assert "lower `noise_sd`" in warnings["vague"][0]
 
 
-def test_three_components_in_one_device(play):
+def spiky(truth, sd=5):
+    rng = np.random.default_rng(2)
+    readings = rng.normal(truth, sd)
+    readings[9::10] = rng.uniform(2500, 4000, len(readings[9::10]))
+    return readings.round(2)
+
+
+def as_in_python(device, name, **keys):
+    """The auto tracker's results for the readings that a sensor gave, at the times that it did."""
+    _, ms, readings = device.numbers(f"{name}.in")
+    seconds = np.diff(ms, prepend=ms[0]) % 2**32 / 1000
+    return Tracker(load_spec(auto=True, **keys)).update_batch(readings, seconds)
+
+
+def check_auto_publishes_as_a_median_does(play):
+    truth = np.where(np.arange(200) < 103, 1500.0, 600)
+    readings = spiky(truth)
+    device = play(bare=readings, sparse=readings, median=readings)
+    tick, _, value = device.numbers("bare")
+    assert tick.tolist() == list(range(200)) and value[0] == pytest.approx(readings[0])
+    assert value == pytest.approx(as_in_python(device, "bare")["mean"], abs=0.5)
+    assert np.abs(np.delete(value - truth, [103, 104])).max() < 20
+    assert device.numbers("sparse")[0].tolist() == device.numbers("median")[0].tolist()
+
+    tick, _, value = play(2_000_000, hourly=readings[:24]).numbers("hourly")
+    assert tick.tolist() == list(range(24)) and np.abs(value - 1500).max() < 20
+
+    # A few NaN are bridged, and a dead sensor is NaN no later than with a median of 5.
+    device = play(bare=[np.nan, *steady(20), *[np.nan] * 3, *steady(6), *[np.nan] * 10, 2000])
+    value = device.numbers("bare")[2]
+    assert len(value) == 41 and np.isnan(value[[0, *range(34, 40)]]).all()
+    assert np.abs(value[[*range(1, 33), 40]] - 2000).max() < 20
+    assert "Check the sensor" in device.warnings["bare"][0]
+
+    dying = [*steady(30), *[SILENT] * 50]
+    device = play(bare=dying, watched=dying, strict=dying)
+    assert len(device.events["bare"]) == 30 and np.isnan(device.numbers("watched")[2][-1])
+    assert [text for *_, text in device.events["strict.status"]][-2:] == ["ok", "no_data"]
+
+
+def check_auto_options(play):
+    readings = spiky(300 + 8.0 * np.arange(200))  # 80 a second
+    readings[[50, 70]] = 85, 5000
+    angles = np.random.default_rng(3).normal(0, 3, 200) % 360
+    device = play(strict=readings, compass=angles, vane=[*angles[:190], *[90] * 10])
+    found = as_in_python(device, "strict", confirm=4, range=(0, 4000), error_codes=[85])
+    ok = (found["status"] == Status.OK) & ~np.isin(readings, [85, 5000])
+    tick, _, value = device.numbers("strict")
+    assert tick.tolist() == np.flatnonzero(ok).tolist() and 150 < len(tick) < 195
+    assert value == pytest.approx(found["mean"][ok], abs=0.5)
+    assert device.numbers("strict.sd")[2] == pytest.approx(found["variance"][ok] ** 0.5, rel=0.05)
+    assert np.median(device.numbers("strict.rate")[2]) == pytest.approx(80, abs=3)
+    for name in ("compass", "vane"):
+        assert np.abs((device.numbers(name)[2][:190] + 180) % 360 - 180).max() < 10
+    assert np.isnan(device.numbers("vane")[2][-1]), "90 is the spec's error code"
+
+    causes = {
+        "reads 85, an error code": [85] * 60,
+        "reads 5000, outside 0 to 4000": [5000] * 60,
+        "keeps reading 700.*`stuck_after: 0`": [700] * 60,
+        "agree on nothing.*`only_ok`": np.random.default_rng(4).uniform(0, 4000, 100),
+    }
+    for words, readings in causes.items():
+        device = play(strict=[*steady(30), *readings])
+        assert np.isnan(device.numbers("strict")[2][-1]), words
+        assert len(device.warnings["strict"]) == 1 and re.search(words, *device.warnings["strict"])
+
+
+def check_a_lone_off_reading_is_not_lost(play):
+    on = steady(120)
+    on[50:55] = 9000  # a spike, for as long as the heartbeat's period
+    device = play(100_000, on_change=[*on, 0, *[SILENT] * 120])
+    tick, _, value = device.numbers("on_change")
+    assert np.abs(value[:-1] - 2000).max() < 20
+    assert value[-1] == 0 and tick[-1] <= 120 + 15, "three periods, and then nothing more"
+    assert "- heartbeat: 5s" in DOCS and "- delta: 0" in DOCS
+
+
+def check_one_reading_at_each_wake(play, memory):
+    def wake(reading):
+        device = play(memory=memory, sleeper=[reading], napper=[reading], bare=[reading])
+        return [device.during(name, slice(0, 1)) for name in ("sleeper", "napper", "bare")]
+
+    readings = spiky(np.full(25, 1500.0))
+    sleeper, napper, bare = zip(*map(wake, readings), strict=True)
+    expected = Tracker().update_batch(readings, 1.0)["mean"]
+    assert np.array(sleeper, float).ravel() == pytest.approx(expected, abs=0.01)
+    assert np.abs(expected - 1500).max() < 20 < np.abs(np.array(bare, float) - 1500).max()
+    assert [len(sent) for sent in napper] == [1, 0] * 12 + [1]
+    assert [wake(np.nan)[0] for _ in range(5)][-1] == ["nan"]
+
+    # Each gets the other's state, as if its `range` had been edited. That means a fresh start.
+    wake(1500)
+    saved = (memory / "device.prefs").read_bytes()  # records of a key, a length and the bytes
+    one, other = saved[: len(saved) // 2], saved[len(saved) // 2 :]
+    assert one[4] == other[4] == len(one) - 5 <= 4 * 60, "an ESP32 has 64 words for everything"
+    (memory / "device.prefs").write_bytes(one[:4] + other[4:] + other[:4] + one[4:])
+    assert wake(5000)[:2] == [["5000"], ["nan"]]
+
+
+def test_every_component_in_one_device(play, tmp_path):
     """One test, since each worker that got a part of it would build the device again."""
     device = play(**scenes())
     check_still(device)
@@ -278,6 +386,10 @@ def test_three_components_in_one_device(play):
     check_missing_readings_give_no_value(play)
     check_slow_sensors(play)
     check_the_log_names_the_cure(play)
+    check_auto_publishes_as_a_median_does(play)
+    check_auto_options(play)
+    check_a_lone_off_reading_is_not_lost(play)
+    check_one_reading_at_each_wake(play, tmp_path)
 
 
 def test_bad_numbers_are_refused_when_the_configuration_is_checked(folder):
@@ -295,11 +407,25 @@ def test_bad_numbers_are_refused_when_the_configuration_is_checked(folder):
         f"cluttergen_tracker: {{{numbers}, accel_sd: .nan}}": "accel_sd is nan",
         f"cluttergen_tracker: {{{numbers}, accel_sd: 1, confirm: 0}}": "confirm is 0",
         "cluttergen_sensor: {weight: 0.7}": "must leave a share for good readings",
+        "cluttergen: {noise_sd: 5}": "[noise_sd] is an invalid option",
+        "cluttergen: {wraps: true}": "wraps needs a range",
+        "cluttergen: {range: [0, 1e35]}": "range is 1e+35",
+        "cluttergen: {range: [1, 1.00000001]}": "the two apart",
+        "cluttergen: {stuck_after: 1}": "stuck_after is 1",
+        "cluttergen: {confirm: 101}": "confirm is 101",
+        "cluttergen: {send_first_at: 2}": "send_first_at must be smaller",
+        "cluttergen: {restore: true, rate: {name: r}}": "time asleep is not known",
+        "cluttergen_vane: {restore: true}": "too large for RTC memory",
+        "cluttergen: {restore: true}}, {cluttergen: {restore: true}": "room for one filter",
+        "cluttergen: {restore: yes}": "no RTC memory on this chip",
     }
+    chips = {"room for one filter": "esp8266: {board: d1_mini}"}
+    chips["no RTC memory on this chip"] = "esp32: {variant: esp32c2}"
     head = (folder / "device.yaml").read_text().partition("\nsensor:")[0]
-    for k, text in enumerate(refusals):
+    for k, (text, words) in enumerate(refusals.items()):
+        device = head.replace("host:\nmdns:\n  disabled: true", chips.get(words, "host:"))
         sensor = f"{{platform: template, name: s, filters: [{{{text}}}]}}"
-        (folder / f"bad{k}.yaml").write_text(f"{head}\nsensor: [{sensor}]\n")
+        (folder / f"bad{k}.yaml").write_text(f"{device}\nsensor: [{sensor}]\n")
     # `esphome config` on each, in one process, which is quicker.
     script = f"""if True:
         from esphome.__main__ import run_esphome
@@ -316,3 +442,19 @@ def test_bad_numbers_are_refused_when_the_configuration_is_checked(folder):
 def test_the_examples_configuration_is_valid(folder):
     shutil.copytree(EXAMPLE, folder / "example")
     run(need_esphome(), "config", "tank.yaml", cwd=folder / "example")
+
+
+def test_the_docs_first_example_installs_from_git(tmp_path):
+    need("git")
+    clone = tmp_path / "clone"
+    shutil.copytree(EXAMPLE, clone / EXAMPLE.relative_to(ROOT))
+    git = ["git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for command in (["init"], ["add", "."], ["commit", "-m", "Components"]):
+        run(*git, *command, cwd=clone)
+    example = re.sub(
+        r"url: \S+", f"url: {clone.as_uri()}", DOCS.split("```")[1].removeprefix("yaml")
+    )
+    head = "esphome: {name: device}\nesp32: {board: esp32dev}\n"
+    sleeping = "          restore: true\ndeep_sleep: {run_duration: 5s, sleep_duration: 10min}\n"
+    (tmp_path / "device.yaml").write_text(head + example + sleeping)
+    assert "restore: true" in run(need_esphome(), "config", "device.yaml", cwd=tmp_path).stdout

@@ -35,6 +35,12 @@ def _held(value):
     return struct.unpack("f", struct.pack("f", value))[0]
 
 
+def _check_codes(config):
+    for code in config.get("error_codes", ()):
+        if not math.isfinite(code) or abs(code) > 3.4e38:
+            raise BadNumber("error_codes", "must be numbers that a float can hold")
+
+
 def _complete(config):
     n = {key: config.get(key, default) for key, default in SPEC.items()}
     _between("noise_sd", n["noise_sd"], 1e-15, 1e+12)
@@ -75,9 +81,7 @@ def _check(n):
 
 def fields(config):
     """Each number by its name in cluttergen_tracker_model. Raises BadNumber."""
-    for code in config.get("error_codes", ()):
-        if not math.isfinite(code) or abs(code) > 3.4e38:
-            raise BadNumber("error_codes", "must be numbers that a float can hold")
+    _check_codes(config)
     n = _complete(config)
     _check(n)
     n["low"], n["high"] = n.pop("range")

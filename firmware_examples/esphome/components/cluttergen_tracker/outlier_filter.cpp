@@ -13,12 +13,45 @@ namespace cluttergen_tracker {
 
 static const char *const TAG = "cluttergen_tracker";
 
+// In a row. One or two are common in a working sensor, and should not change its status.
+static constexpr int MISSING_FOR_NO_DATA = 3;
+static constexpr uint32_t WARNING_PERIOD_MS = 60000;
+
+void OutlierFilter::set_error_codes(std::vector<float> codes) {
+  this->error_codes_ = std::move(codes);
+}
+
+bool OutlierFilter::is_error_code_(float value) const {
+  const auto &codes = this->error_codes_;
+  return std::find(codes.begin(), codes.end(), value) != codes.end();
+}
+
+bool OutlierFilter::is_missing_(float value) const {
+  return !(value >= this->model.low && value <= this->model.high) || this->is_error_code_(value);
+}
+
+void OutlierFilter::publish_status_(Status status) {
+  if (this->status_ == status)
+    return;
+  this->status_ = status;
+  const char *text = cluttergen_tracker_status_name(status);
+  ESP_LOGD(TAG, "'%s' is now %s", this->parent_->get_name().c_str(), text);
+  if (this->status_sensor_ != nullptr)
+    this->status_sensor_->publish_state(text);
+}
+
+// With no result, they are NaN.
+void OutlierFilter::publish_details_(const Result *result) {
+  if (this->sd_sensor_ != nullptr)
+    this->sd_sensor_->publish_state(result != nullptr ? std::sqrt(result->variance) : NAN);
+  if (this->rate_sensor_ != nullptr)
+    this->rate_sensor_->publish_state(result != nullptr ? result->rate : NAN);
+}
+
 // At ESPHome's usual update interval of a minute, this gives the shortest default timeout.
 static constexpr uint32_t GAPS_IN_SILENCE = 5;
 // 24 days: under half of the clock's period, so it can be told from a wrap.
 static constexpr uint32_t MAX_GAP_MS = 24 * 24 * 3600 * 1000U;
-// In a row. One or two are common in a working sensor, and should not change its status.
-static constexpr int MISSING_FOR_NO_DATA = 3;
 // In a row. A start or a jump takes fewer.
 static constexpr size_t REFUSALS_FOR_WARNING = 12;
 
@@ -34,10 +67,6 @@ float OutlierFilter::expected_spread_() const {
 Status OutlierFilter::estimate_(Real reading, uint32_t now, Result *result) {
   const Real seconds = static_cast<Real>(now - this->last_reading_ms_) / 1000.0f;
   return cluttergen_tracker_tracker_update(&this->tracker_, reading, seconds, result);
-}
-
-void OutlierFilter::set_error_codes(std::vector<float> codes) {
-  this->error_codes_ = std::move(codes);
 }
 
 void OutlierFilter::start() {
@@ -82,15 +111,6 @@ void OutlierFilter::loop() {
   this->output(NAN);
 }
 
-bool OutlierFilter::is_error_code_(float value) const {
-  const auto &codes = this->error_codes_;
-  return std::find(codes.begin(), codes.end(), value) != codes.end();
-}
-
-bool OutlierFilter::is_missing_(float value) const {
-  return !(value >= this->model.low && value <= this->model.high) || this->is_error_code_(value);
-}
-
 // A longer gap between readings is a silence. None can be told before the second reading.
 uint32_t OutlierFilter::longest_gap_ms_() const {
   if (this->arrivals_ < 2 || this->usual_gap_ms_ > MAX_GAP_MS / GAPS_IN_SILENCE)
@@ -125,7 +145,6 @@ void OutlierFilter::refuse_(float value, uint32_t now) {
     this->warn_(now);
 }
 
-static constexpr uint32_t WARNING_PERIOD_MS = 60000;
 // Readings that spread this many times more than the model expects do not fit it.
 static constexpr float TOO_WIDE = 1.5f;
 // Of Gaussian noise, over its median absolute deviation.
@@ -181,24 +200,6 @@ void OutlierFilter::warn_(uint32_t now) {
     ESP_LOGW(TAG, "'%s' has no value: good readings cannot be told from outliers. If this lasts, widen `range`, or %s",
              name, CURE_FOR_DOUBT);
   }
-}
-
-void OutlierFilter::publish_status_(Status status) {
-  if (this->status_ == status)
-    return;
-  this->status_ = status;
-  const char *text = cluttergen_tracker_status_name(status);
-  ESP_LOGD(TAG, "'%s' is now %s", this->parent_->get_name().c_str(), text);
-  if (this->status_sensor_ != nullptr)
-    this->status_sensor_->publish_state(text);
-}
-
-// With no result, they are NaN.
-void OutlierFilter::publish_details_(const Result *result) {
-  if (this->sd_sensor_ != nullptr)
-    this->sd_sensor_->publish_state(result != nullptr ? std::sqrt(result->variance) : NAN);
-  if (this->rate_sensor_ != nullptr)
-    this->rate_sensor_->publish_state(result != nullptr ? result->rate : NAN);
 }
 
 void OutlierFilter::dump_config() {
