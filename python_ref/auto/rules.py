@@ -60,6 +60,7 @@ NEAR_GROWTH = Factor(128, "a near miss adds 1/this of the gate to the scatter")
 
 # The sensor's step.
 SIGHTINGS = Count(3, "jumps by the least change that prove it a step: on and off are 2")
+FLICKERS = Count(2, "returns from a miss of a step or two, after which such a miss is OK")
 STEP_CREEP = Factor(16, "the step may rise by 1/this, to outgrow one tiny change")
 FLAT = Count(128, "repeats after which the step is forgotten")
 

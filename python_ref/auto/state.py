@@ -38,6 +38,7 @@ class State:
     jump_run: int = 0  # `agreeing` at that jump
     calm: int = 0  # calm changes in a row
     sightings: int = 0  # of jumps by the least change
+    flickers: int = 0  # misses of that size which were soon over
     repeats: int = 0  # of the last reading
     outliers: int = 0  # a fading count
     patience: int = 0  # learned from false runs

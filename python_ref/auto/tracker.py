@@ -158,12 +158,14 @@ class AutoTracker:
         for f in t.filters:
             f.level = f.rate = 0
 
-    def _is_about(self, size: Number, least: Number) -> bool:
-        return self.choices.exceeds("one step", least + self.arithmetic.divided(least, 2), size)
+    def _is_within_steps(self, size: Number) -> bool:
+        """Whether the gate would let a change in, if the least one were the sensor's step."""
+        reach = self.arithmetic.divided(rules.GATE_HALF_STEPS * self.state.least, 2)
+        return self.choices.exceeds("a step", reach, size)
 
     def _sight_step(self) -> None:
         t = self.state
-        if self._is_about(t.deviation, t.least):
+        if self._is_within_steps(t.deviation):
             t.sightings = min(t.sightings + 1, rules.SIGHTINGS)
             t.step = t.least if t.sightings == rules.SIGHTINGS else t.step
 
@@ -173,7 +175,9 @@ class AutoTracker:
         bank.blend(t, a)
         t.scatter -= a.divided(t.scatter, rules.SCATTER_MEMORY)
         t.scatter += a.divided(t.deviation, rules.SCATTER_MEMORY)
-        if t.misses:
+        if t.misses and self._is_within_steps(t.change):
+            t.flickers = min(t.flickers + 1, rules.FLICKERS)
+        elif t.misses:  # just after a jump the scatter is a guess, and misses may be mere noise
             self._learn_false_run(0 if t.probation else t.misses, t.agreeing)
         elif t.change:
             t.step = t.least = min(t.change, t.least + a.divided(t.least, rules.STEP_CREEP))
@@ -190,7 +194,7 @@ class AutoTracker:
         """The readings agree far better than the scatter, so what it came from is over."""
         t = self.state
         if t.calm >= rules.CALM or t.repeats >= rules.FLAT:
-            t.sightings = t.step = 0
+            t.sightings = t.flickers = t.step = 0
             for f in t.filters:
                 f.error = 0
         t.scatter, t.pending = max(t.change, before), 0
@@ -205,7 +209,8 @@ class AutoTracker:
     def _take_back(self, x: Number) -> None:
         t = self.state
         since = max(rules.PROBATION - t.probation, 0)
-        self._learn_false_run(self._confirm() + since, t.jump_run and t.jump_run + since)
+        if not self._is_within_steps(t.deviation):
+            self._learn_false_run(self._confirm() + since, t.jump_run and t.jump_run + since)
         self._sight_step()
         t.scatter = self.arithmetic.times(t.former_gate, self.arithmetic.fraction(rules.PER_GATE))
         t.probation = t.pending = 0
@@ -217,15 +222,19 @@ class AutoTracker:
         t, a, exceeds = self.state, self.arithmetic, self.choices.exceeds
         t.misses += 1
         if t.change:
-            t.sightings *= self._is_about(t.least, t.change)
+            if exceeds("a step", t.least - a.divided(t.least, rules.LEAD), t.change):
+                t.sightings = t.flickers = 0
             t.least, t.step = min(t.least, t.change), min(t.step, t.change)
+            if t.misses > 2:
+                self._sight_step()
         spread = max(t.change, before) if t.misses > 2 else t.change
         slack = gate + a.divided(t.deviation, rules.AGREEMENT)
         agree = t.misses == 1 or not exceeds("agreement", spread, slack)
         roughly = not exceeds("agreement", spread, t.deviation - a.divided(t.deviation, rules.LEAD))
         near = exceeds("a near miss", rules.NEAR * gate, t.deviation)
-        is_one_step = self._is_about(t.deviation, t.least)
-        t.agreeing = t.misses if agree and not near and not is_one_step else 0
+        t.agreeing = (
+            t.misses if agree and not near and not self._is_within_steps(t.deviation) else 0
+        )
         if near:
             t.scatter += a.divided(gate, rules.NEAR_GROWTH)
         loose = self._confirm_loose() + (0 if roughly else rules.OVERDUE)
@@ -285,6 +294,8 @@ class AutoTracker:
         is_early = 2 * t.agreeing < self._confirm() and 2 * t.misses < self._confirm_loose()
         if t.misses > 1 and not t.agreeing and not is_early:
             return Status.NO_SIGNAL
+        if t.misses == 1 and t.flickers >= rules.FLICKERS and self._is_within_steps(t.deviation):
+            return Status.OK
         is_far = not exceeds("doubt", rules.NEAR * gate, t.deviation)
         is_outlier = is_far and is_early and t.outliers >= rules.TRUSTED
         return Status.OK if is_outlier else Status.AMBIGUOUS

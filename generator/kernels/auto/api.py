@@ -117,6 +117,7 @@ def _state(spec: Spec) -> list[Struct]:
         Field("jump_run", "`agreeing` at that jump", "uint8_t"),
         Field("calm", "changes in a row that were far under the scatter", "uint8_t"),
         Field("sightings", "of jumps by the least change", "uint8_t"),
+        Field("flickers", "misses of that size which were soon over", "uint8_t"),
         Field("repeats", "of the last reading", "uint16_t"),
         Field("outliers", "a fading count", "uint16_t"),
         Field("patience", "learned from false runs", "uint16_t"),

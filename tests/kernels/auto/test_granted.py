@@ -70,6 +70,16 @@ def test_where_outliers_are_rare_a_step_is_seldom_ok_at_the_old_value(spec):
 
 
 @every_precision
+@pytest.mark.parametrize("sd", [0.2, 0.5, 1, 2])
+def test_the_last_digit_s_noise_is_not_taken_for_outliers(spec, sd):
+    level = np.repeat([0.3, 200], [100, 3])
+    found = np.array([track(spec, steady(seed, 103, level, sd).round()) for seed in range(200)])
+    assert np.all(found["mean"][:, -1] > 190)
+    assert np.mean(found["status"][:, 20:100] == Status.OK) > 0.9
+    assert np.mean(found["status"][:, 100] == Status.OK) < 0.15
+
+
+@every_precision
 def test_false_runs_teach_it_to_wait_and_it_forgets_them_in_time(spec):
     runs = np.tile(np.repeat([0, 5000], [26, 4]), 100)
     step = np.repeat([0, 5000], [20, 10])
