@@ -13,6 +13,8 @@ SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 .PHONY: demo install test test-slow lint prove mutants bench sample zip toolchains esphome clean FORCE
 
 demo: install
+	$(BIN)/cluttergen generate --auto --name tank -o build/demo-auto
+	$(BIN)/cluttergen verify build/demo-auto --windows 100
 	$(BIN)/cluttergen generate docs/lidar.toml -o build/demo
 	$(BIN)/cluttergen verify build/demo
 	$(BIN)/cluttergen generate docs/altimeter.toml -o build/demo-tracker

@@ -1,4 +1,4 @@
-"""Measure everything in docs/performance.md, and the tracker's costs. This is `make bench`."""
+"""Measure everything in docs/performance.md, and the trackers' costs. This is `make bench`."""
 
 import platform
 import re
@@ -41,6 +41,7 @@ def main() -> None:
     else:
         fill(PAGE, counted)
         fill("tracker.md", {"cost": targets.tracker_table()})
+        fill("auto.md", {"cost": targets.auto_table()})
 
 
 if __name__ == "__main__":

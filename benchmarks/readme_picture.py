@@ -1,4 +1,4 @@
-"""Draw run.png and tracker.png in docs/images with `run --plot`, from simulated sensors.
+"""Draw the pictures in docs/images with `run --plot`. auto.png needs ../shared/data.
 
     python benchmarks/readme_picture.py [LOG]
 
@@ -44,11 +44,20 @@ def simulated_tank() -> str:
     return "time (s),level (mm)\n" + "".join(rows)
 
 
-def draw(name: str, text: str, fit_options: dict[str, Any], **log_options: Any) -> None:
+def real_walk() -> str:
+    """Part of a UWB log from the ADIP laboratory, Hanyang University (Apache-2.0)."""
+    rows = (IMAGES.parents[2] / "shared" / "data" / "uwb_walk_2.csv").read_text().splitlines()
+    return "\n".join(["time (s),distance (m),truth", *rows[640:840]])
+
+
+def draw(name: str, text: str, fit_options: dict[str, Any] | None, **log_options: Any) -> None:
+    """With no options for `fit`, it is the auto tracker."""
     with tempfile.TemporaryDirectory() as folder:
-        log, plot = Path(folder, "simulated.log"), Path(folder, name)
+        log = Path(folder, "simulated.log" if fit_options else "uwb_walk_2.csv")
         log.write_text(text)
-        spec = cluttergen.fit(log, **fit_options, **log_options).spec
+        plot, spec = Path(folder, name), cluttergen.Spec(auto=True)
+        if fit_options:
+            spec = cluttergen.fit(log, **fit_options, **log_options).spec
         cluttergen.run(spec, log, plot=plot, **log_options)
         with Image.open(plot) as image:  # a palette makes the file much smaller
             image.convert("RGB").quantize(255).save(IMAGES / name, optimize=True)
@@ -61,6 +70,7 @@ def main() -> None:
         return
     draw("run.png", simulated_log(), {"range": (0, 4000), "n": 32})
     draw("tracker.png", simulated_tank(), {"range": (0, 2000), "track": True}, time="time")
+    draw("auto.png", real_walk(), None, time="time", column="distance")
 
 
 if __name__ == "__main__":

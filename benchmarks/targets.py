@@ -28,6 +28,7 @@ from cluttergen import load_spec
 from cluttergen.codegen.generation import generate
 from cluttergen.errors import CluttergenError
 from cluttergen.kernels import kernel_for
+from cluttergen.kernels.auto.workloads import typical_readings
 from cluttergen.reference.model import Array
 from cluttergen.reporting import report
 from cluttergen.spec import Spec
@@ -56,7 +57,8 @@ TRACKERS = {
     "2 axes": workload.TRACKER.replace(axes=2, noise_sd=(2, 6)),
     "3 axes": workload.TRACKER.replace(axes=3, noise_sd=(2, 6, 4), rate_sd=2),
 }
-RUNNING_FILTERS = {"running median of 5": "running_median", "Hampel filter of 5": "running_hampel"}
+AUTO = {f"auto tracker, {p}": Spec(auto=True, precision=p) for p in ("float32", "int32")}
+RUNNING_FILTERS = {"running median": "running_median", "Hampel filter": "running_hampel"}
 NO_FIT = "does not fit"
 _PROBE = "targets_probe.c"
 _PRODUCTS = {"product": [], "scalar": ["-DBENCH_SCALAR"], "fast": ["-DBENCH_FAST"]}
@@ -210,27 +212,27 @@ def options_table(targets: Sequence[str] = ("cortex-m4f", "cortex-m0")) -> str:
 
 
 @contextmanager
-def running_filter(name: str, target: str, level: str) -> Iterator[TargetProgram]:
+def running_filter(name: str, length: str, target: str, level: str) -> Iterator[TargetProgram]:
     """A function of running_filters.c, called once for each row."""
-    flags = [level, "-DREAL=float", f"-DRUNNING={name}"]
+    flags = [level, "-DREAL=float", f"-DRUNNING={name}", f"-DLENGTH={length}"]
     sources = [workload.HERE / "running_filters.c", workload.HERE / _PROBE]
     with TargetProgram(target, sources, workload.HERE, "float32", 1, 1, flags) as program:
         yield program
 
 
-def _tracker_row(item: tuple[str, str, str]) -> list[str]:
+def _tracker_row(readings: Array, item: tuple[str, str, str]) -> list[str]:
+    """`readings` are those of the tracker's typical workload, for a rival."""
     target, level, name = item
-    if name in RUNNING_FILTERS:
-        entry = RUNNING_FILTERS[name]
-        with running_filter(entry, target, level) as program:
-            _, readings, _ = kernel_for(workload.TRACKER).workloads()[0].drive.args
+    rival, _, length = name.partition(" of ")
+    if entry := RUNNING_FILTERS.get(rival):
+        with running_filter(entry, length, target, level) as program:
             costs = program.count(readings, entry)
             alone = program.build.link_alone(entry)
             sizes = alone.flash, stack_bound(program.image, entry), alone.ram
         typical = Mean(*(fmean(getattr(cost, key) or 0 for cost in costs) for key in Mean._fields))
         limit = max(costs, key=lambda cost: cost.instructions)
     else:
-        with _generated(TRACKERS[name]) as folder:
+        with _generated((TRACKERS | AUTO)[name]) as folder:
             (found,) = report(folder, target=target, flags=[level]).targets
         typical, limit, sizes = found.typical, found.limit, (found.flash, found.stack, found.state)
     counts = (
@@ -249,10 +251,24 @@ def tracker_table() -> str:
         ("cortex-m0", "-O2"),
         ("atmega328p", "-Os"),
     ]
-    items = [(*each, name) for each in builds for name in (first, *RUNNING_FILTERS)]
+    rivals = [f"{name} of 5" for name in RUNNING_FILTERS]
+    items = [(*each, name) for each in builds for name in (first, *rivals)]
     items[1:1] = [(*builds[0], name) for name in others]
+    _, readings, _ = kernel_for(workload.TRACKER).workloads()[0].drive.args
+    return _tracker_rows(readings, items)
+
+
+def auto_table() -> str:
+    """The same for the auto tracker. The Hampel filter is the one that the field board scores."""
+    names = [*AUTO, "running median of 5", "Hampel filter of 7"]
+    items = itertools.product(["cortex-m4f", "cortex-m0", "atmega328p"], ["-Os"], names)
+    return _tracker_rows(typical_readings(Spec(auto=True))[:, None], items)
+
+
+def _tracker_rows(readings: Array, items: Iterable[tuple[str, str, str]]) -> str:
     header = ["core", "flags", "filter", "instructions a reading", "the costliest seen"]
-    return _markdown([*header, "flash", "stack", "state"], _tracker_row, items)
+    row = functools.partial(_tracker_row, readings)
+    return _markdown([*header, "flash", "stack", "state"], row, items)
 
 
 TABLES: dict[str, Callable[[], str]] = {
@@ -286,7 +302,7 @@ def profile_tree(contender: str, case: Case) -> str:
 
 def _sections(args: argparse.Namespace) -> Iterator[str]:
     if args.target is None and args.n is None and args.precision is None and not args.profile:
-        yield from (table() for table in [*TABLES.values(), tracker_table])
+        yield from (table() for table in [*TABLES.values(), tracker_table, auto_table])
         return
     for target in args.target or TARGETS:
         for n in args.n or [20]:
