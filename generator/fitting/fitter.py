@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from cluttergen.errors import CluttergenError
 from cluttergen.files import write_files
 from cluttergen.fitting import tracking, window
+from cluttergen.fitting.auto_advice import auto_command
 from cluttergen.fitting.comments import commented_toml
 from cluttergen.fitting.plot import fit_figure
 from cluttergen.fitting.sample import Range, take_samples
@@ -132,19 +134,17 @@ def fit(
         check_plot_path(plot)
     _check_outputs(log, [Path(path) for path in (output, plot) if path is not None], force)
 
-    read = read_log(
-        log,
-        column,
-        columns=columns,
-        time=time,
-        where=where,
-        format=format,
-        separator=separator,
-        bursts=bursts,
-        decimal=decimal,
-        axes=None if bursts else _array_axes(log),
-        progress=progress,
-    )
+    reading: dict[str, Any] = {
+        "column": column,
+        "columns": columns,
+        "time": time,
+        "where": where,
+        "format": format,
+        "separator": separator,
+        "decimal": decimal,
+    }
+    array_axes = None if bursts else _array_axes(log)
+    read = read_log(log, **reading, bursts=bursts, axes=array_axes, progress=progress)
     axes = math.prod(read.readings.shape[1:])
     stretch = tracking.STRETCH if track else window.STRETCH
     samples = take_samples(read, _axis_ranges(ranges, axes, wraps), wraps, stretch)
@@ -162,5 +162,7 @@ def fit(
         files[Path(plot)] = figure_bytes(fit_figure(draft.fits, draft.spec), Path(plot).suffix)
     write_files(files)
     found = (text for texts in draft.findings.values() for text in texts)
-    notes = (*check.warnings, *read.notes, *found, *check.figures)
-    return FitResult(draft.spec, toml, draft.sd_inflation, notes)
+    notes = [*check.warnings, *read.notes, *found, *check.figures]
+    if check.advises_auto:  # not in the spec's comments, which would wrap it and keep its paths
+        notes[0] += f". Try: {auto_command(draft.spec, samples[0], log, reading)}"
+    return FitResult(draft.spec, toml, draft.sd_inflation, tuple(notes))

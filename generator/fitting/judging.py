@@ -26,6 +26,7 @@ class Check:
 
     warnings: Sequence[str] = ()  # what is poor, each with its cure
     figures: Sequence[str] = ()
+    advises_auto: bool = False  # the first warning does, and the command should follow it
 
 
 def not_tried(reason: object) -> str:

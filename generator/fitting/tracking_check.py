@@ -1,4 +1,4 @@
-"""Trying a tracker's spec on its own log, through the generated C, beside a running median."""
+"""Trying a tracker's spec on its own log, beside the auto tracker and a running median."""
 
 import itertools
 from collections.abc import Sequence
@@ -6,11 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import median_filter
+from scipy.special import bdtrc
 
 from cluttergen.errors import CluttergenError
 from cluttergen.fitting import judging
+from cluttergen.fitting.auto_advice import auto_spec
 from cluttergen.fitting.axis import AxisFit
-from cluttergen.fitting.judging import Check, Errors
+from cluttergen.fitting.choices import rounded
+from cluttergen.fitting.judging import Check
 from cluttergen.fitting.sample import Sample, stacked
 from cluttergen.host import Tracker
 from cluttergen.reference import Status
@@ -19,6 +22,13 @@ from cluttergen.spec import Spec
 
 _HIDE_EVERY = 5
 _MEDIAN_LENGTHS = (3, 5, 7, 11, 15, 23, 31, 63)
+_WARM_UP = 20  # readings in which every filter is still starting
+_HINDSIGHT = (7, 31)  # lengths: the first outvotes 3 outliers, and longer ones blur the motion
+_STRAY = 4.0  # noise sd from the centred median
+_OUTVOTED = 0.01  # the chance that most of its readings are outliers
+_SLACK = 0.25  # noise sd, added to both errors: a centred median is itself further out than that
+_WORSE_THAN_AUTO = 1.5
+_WORSE_THAN_MEDIAN = 2.0  # more, since one median flatters another
 _CURES = {
     Status.AMBIGUOUS: "rival tracks compete. Lower motion.confirm if the value often jumps",
     Status.NO_SIGNAL: "the tracker often loses the value. Check --time, or read the sensor faster",
@@ -27,7 +37,11 @@ _CURES = {
     Status.MISFIT: "the readings stray further than the noise and the motion allow. Fit the "
     "liveliest part of the log, or raise motion.accel_sd",
 }
-_LOST = (
+_LOST_TO_AUTO = (
+    "warning: the auto tracker (--auto) does better on this log, with a mean error of {:g} where "
+    "this spec has {:g}"
+)
+_LOST_TO_MEDIAN = (
     "warning: a running median does better on this log than this spec. Look at --plot: lower "
     "motion.confirm if the value often jumps, or fit a window if it holds still"
 )
@@ -54,42 +68,68 @@ def tracked(
     return np.concatenate(parts)
 
 
-def _running_medians(x: Array, at: NDArray[np.intp]) -> dict[int, Array]:
-    """By its length, the median of the last rows of `x` that are not NaN, before each place."""
-    present = np.flatnonzero(np.isfinite(x[:, 0]))
-    last = np.maximum(np.searchsorted(present, at) - 1, 0)
+def _medians(x: Array, length: int, *, centred: bool = False) -> Array:
+    """For each row, of the last `length` rows, or of those around it."""
+    origin = 0 if centred else length // 2
+    return np.column_stack([median_filter(v, length, origin=origin, mode="nearest") for v in x.T])
 
-    def medians(length: int) -> Array:
-        trailing = {"size": length, "origin": length // 2, "mode": "nearest"}
-        return np.column_stack([median_filter(axis, **trailing)[last] for axis in x[present].T])
 
-    return {length: medians(length) for length in _MEDIAN_LENGTHS}
+def _hindsight(x: Array, sds: Array) -> tuple[int, Array]:
+    """The value as a centred median shows it, and its length: as short as the outliers allow.
+
+    It has no lag, keeps real jumps, and owes nothing to either tracker's idea of the motion.
+    """
+    shortest, longest = _HINDSIGHT
+    strays = np.any(np.abs(x - _medians(x, shortest, centred=True)) > _STRAY * sds, axis=1).mean()
+    safe = (k for k in range(shortest, longest, 2) if bdtrc(k // 2, k, strays) < _OUTVOTED)
+    length = next(safe, longest)
+    return length, _medians(x, length, centred=True)
+
+
+def _compared(spec: Spec, fits: Sequence[AxisFit], means: Array) -> Check:
+    """The mean errors of every result, whatever its status, and a warning if the spec loses."""
+    samples, sds = [fit.sample for fit in fits], np.array([fit.mixture.sd for fit in fits])
+    x = judging.without_codes(samples, spec)
+    present = np.isfinite(x[:, 0])
+    if present.sum() < 2 * _WARM_UP:
+        return Check([], ["check: too few readings to judge its error"])
+    length, value = _hindsight(x := x[present], sds)
+
+    def error(estimates: Array) -> float:
+        return float(judging.distances(estimates, value, samples[0].turn)[_WARM_UP:].mean())
+
+    def loses_to(rival: float, factor: float) -> bool:
+        slack = _SLACK * float(np.linalg.norm(sds))
+        return ours + slack > factor * (rival + slack)
+
+    ours, medians = error(means[present]), {k: error(_medians(x, k)) for k in _MEDIAN_LENGTHS}
+    best = min(medians, key=medians.__getitem__)
+    figure = (
+        f"check: mean error, whatever the status, from the median of the {length} readings around "
+        f"each: {rounded(ours, 2):g}, where the best running median, of {best}, "
+        f"has {rounded(medians[best], 2):g}"
+    )
+    if len(samples) == 1:
+        auto = error(tracked(Tracker(auto_spec(spec, samples[0])), samples)["mean"][present])
+        figure += f" and the auto tracker {rounded(auto, 2):g}"
+        if loses_to(auto, _WORSE_THAN_AUTO):
+            lost = _LOST_TO_AUTO.format(rounded(auto, 2), rounded(ours, 2))
+            return Check([lost], [figure], advises_auto=True)
+    return Check([_LOST_TO_MEDIAN] * loses_to(medians[best], _WORSE_THAN_MEDIAN), [figure])
 
 
 def check_tracker(spec: Spec, fits: Sequence[AxisFit]) -> Check:
-    samples, warnings = [fit.sample for fit in fits], judging.little_signal(spec)
+    little_signal = judging.little_signal(spec)
     try:
-        tracker = Tracker(spec)
+        results = tracked(Tracker(spec), [fit.sample for fit in fits])
+        errors = _compared(spec, fits, results["mean"])
     except CluttergenError as error:
-        return Check(warnings, [judging.not_tried(error)])
-    status = tracked(tracker, samples)["status"].astype(np.intp)
-    warnings = warnings or judging.status_warnings(status, "readings", _CURES)
+        return Check(little_signal, [judging.not_tried(error)])
+    status = results["status"].astype(np.intp)
+    poor = little_signal or judging.status_warnings(status, "readings", _CURES)
     statuses = f"check: the C on {status.size:,} readings of this log: "
-    statuses += judging.status_shares(status)
-
-    hidden = hidden_readings(samples[0])
-    results, x = tracked(tracker, samples, hidden), judging.without_codes(samples, spec)
-    good = np.all([fit.signal > 0.5 for fit in fits], axis=0) & np.isfinite(x[:, 0])
-    judged = np.flatnonzero(hidden & good & (results["status"] != Status.NO_DATA))
-    if judged.size == 0:
-        return Check(warnings, [statuses, "check: too few readings are good to judge its error"])
-    ok, turn = results["status"][judged] == Status.OK, samples[0].turn
-    medians = _running_medians(np.where(hidden[:, None], np.nan, x), judged)
-    rivals = {k: judging.distances(each, x[judged], turn) for k, each in medians.items()}
-    best = min(rivals, key=lambda k: judging.rms(rivals[k][ok if ok.any() else ~ok]))
-    errors = Errors(judging.distances(results["mean"][judged], x[judged], turn), rivals[best], ok)
-    figure = f"check: RMS error, from {judged.size:,} hidden readings with their own noise: "
     return Check(
-        warnings or [_LOST] * errors.lose_to_median(spec),
-        [statuses, figure + errors.described(f"the best running median, of {best},")],
+        [*errors.warnings, *poor] if errors.advises_auto else poor or errors.warnings,
+        [statuses + judging.status_shares(status), *errors.figures],
+        errors.advises_auto,
     )

@@ -135,7 +135,8 @@ class _Windows:
         is_held = noise.count < int(np.isfinite(self.sifted.x).sum())
         found = [f"noise sd {sd:g}{about}", *findings.noise_warnings(noise.signal.sum(), is_held)]
         if travels(noise) and not self.movement.drift:
-            found.append("the value moves in this log; --track would follow it with less lag")
+            trackers = "--track" + " or `run --auto`" * (not self.sample.label)
+            found.append(f"the value moves in this log; {trackers} would follow it with less lag")
         return found
 
     def _n_findings(self, shared_sd: float, target_sd: float | None) -> list[str]:

@@ -1,6 +1,7 @@
 """Trying a window spec on its own log, through the generated C, beside a median."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -44,18 +45,29 @@ def _held_out_level(x: Array, noise: Noise, starts: NDArray[np.intp], n: int) ->
     return np.where(known, level[middle], np.nan)
 
 
-def _movement_warnings(moving_share: float, n: int) -> list[str]:
+def _movement_warnings(moving_share: float, n: int, suits_auto: bool) -> list[str]:
+    auto = ", or use the auto tracker (--auto)" * suits_auto
     return [
         f"warning: windows do not suit this log: the value moves within {percent(moving_share)} of "
-        f"the windows of {n}, and a window takes it to be still. Fit a tracker with --track"
+        f"the windows of {n}, and a window takes it to be still. "
+        f"Fit a tracker with --track{auto}"
     ] * (moving_share > _MOST_MOVING)
 
 
 def check_windows(
     spec: Spec, samples: Sequence[Sample], noises: Sequence[Noise], moving_share: float
 ) -> Check:
+    suits_auto = len(samples) == 1 and not samples[0].log.burst
+    little_signal = judging.little_signal(spec)
+    moves = [] if little_signal else _movement_warnings(moving_share, spec.n, suits_auto)
+    check = _tried(spec, samples, noises, little_signal or moves)
+    return replace(check, advises_auto=suits_auto and bool(moves))
+
+
+def _tried(
+    spec: Spec, samples: Sequence[Sample], noises: Sequence[Noise], warnings: list[str]
+) -> Check:
     n, size, burst = spec.n, samples[0].x.size, samples[0].log.burst
-    warnings = judging.little_signal(spec) or _movement_warnings(moving_share, n)
     if size < n:
         reason = f"it is shorter than a window; log more, or pass --n {size}"
         return Check(warnings, [judging.not_tried(reason)])

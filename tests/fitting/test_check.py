@@ -1,6 +1,7 @@
 """`fit` tries its spec on the log, and says first where the result is poor."""
 
 import re
+import shlex
 
 import numpy as np
 import pytest
@@ -32,11 +33,25 @@ def test_the_figures_are_those_of_run_against_the_true_level():
 
 def test_a_ramp_is_sent_to_the_tracker_and_is_not_rejected_meanwhile():
     result = fit(RAMP, range=(0, 100))
-    assert re.match("warning: windows do not suit.*--track", result.notes[0])
+    assert re.match("warning: windows do not suit.*--track.*run --auto LOG$", result.notes[0])
     assert result.toml.startswith("# warning: windows do not suit")
     estimates = run(result.spec, RAMP)
     assert (estimates.status == Status.OK).all()
     np.testing.assert_allclose(estimates.mean, RAMP.reshape(-1, 16).mean(axis=1), atol=0.05)
+
+
+def test_the_auto_command_keeps_the_keys_that_the_log_needs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("turn.log", (30 * RAMP + 180) % 360 - 180, "%.2f")
+    first = fit("turn.log", range=(-180, 180), wraps=True, name="vane").notes[0]
+    for command in first.split("Try: ")[1].split(" && "):
+        assert cluttergen(*shlex.split(command)[1:]).returncode == 0
+    spec = load_spec("vane_auto/vane.toml")
+    assert (spec.auto, spec.wraps, spec.range) == (True, True, (-180, 180))
+
+
+def test_auto_is_not_advised_for_several_axes():
+    assert "--auto" not in said(fit(np.column_stack([RAMP, RAMP[::-1]]), range=(0, 100)))
 
 
 def test_a_level_that_steps_now_and_then_suits_windows():
@@ -46,7 +61,8 @@ def test_a_level_that_steps_now_and_then_suits_windows():
 @pytest.mark.usefixtures("unchecked")
 @pytest.mark.parametrize("level", ["steady", "stepping", "ramp", "swaying"])
 def test_a_tracker_is_suggested_where_the_value_moves_slowly(level):
-    assert ("--track" in said(fit(simulated(LEVELS[level])))) == (level in ("ramp", "swaying"))
+    notes = said(fit(simulated(LEVELS[level])))
+    assert ("--track" in notes) == ("--auto" in notes) == (level in ("ramp", "swaying"))
 
 
 def test_a_log_of_nothing_but_clutter_says_so_first():

@@ -1,6 +1,7 @@
 """`fit --track`, end to end: from a log to a spec, and through `run` on other logs."""
 
 import re
+import shlex
 
 import numpy as np
 import pytest
@@ -26,7 +27,9 @@ def scored(spec, noise):
 @pytest.mark.parametrize("fitted", range(4))
 def test_a_spec_from_any_real_walk_tracks_all_four(fitted):
     paths = [real_data(f"uwb_walk_{k}.csv") for k in range(1, 5)]
-    spec = fit(paths[fitted], column="distance", time="time", track=True).spec
+    found = fit(paths[fitted], column="distance", time="time", track=True)
+    spec = found.spec
+    assert "does better" not in said(found)
     results = [run(spec, path, column="distance", time="time") for path in paths]
     walks = [np.loadtxt(path, delimiter=",", skiprows=1) for path in paths]
     truth = np.concatenate(walks)[:, 2]
@@ -75,15 +78,34 @@ def test_the_command_writes_a_checked_tracker_with_its_codes_and_a_plot(tmp_path
     assert fitted.noise_sd == pytest.approx(5, rel=0.1)
     assert re.search(r"# accel sd .*\n(# .*\n)*accel_sd = ", spec.read_text())
     assert plot.read_bytes().startswith(b"\x89PNG")
-    figures = re.search(r"noise: ([\d.]+).*running median, of \d+, has ([\d.]+)", done.stderr)
-    ours, median = map(float, figures.groups())
-    assert 5 <= ours < 6 < median
+    figures = r"each: ([\d.]+).*running median, of \d+, has ([\d.]+) and the auto tracker [\d.]+"
+    ours, median = map(float, re.search(figures, done.stderr).groups())
+    assert ours < median < 5
+    assert "warning: the auto" not in done.stderr
 
 
 def test_a_tracker_that_cannot_follow_its_log_says_so_first():
     x = np.repeat(np.random.default_rng(0).uniform(0, 4000, 100), 7)
     result = fit(np.random.default_rng(1).normal(x, 5), range=RANGE, track=True)
     assert result.notes[0].startswith("warning: "), said(result)
+
+
+def test_a_loss_to_auto_comes_first_with_a_command_that_runs(tmp_path, monkeypatch):
+    """Daylight: quiet for most of the log, then too lively for the spec that this gives."""
+    monkeypatch.chdir(tmp_path)
+    light = 10 ** (1.85 + 2.45 * np.tanh(3 * np.sin(np.arange(600) / 50 - 3)))
+    x = np.random.default_rng(0).normal(light, 0.02 * light).round(1)
+    rows = (f"{i};{x[i]};{room}\n" for i in range(x.size) for room in ("Bo's $room", "hall"))
+    (tmp_path / "-a log.csv").write_text("t (s);lux;room\n" + "".join(rows))
+    flags = {"column": "lux", "time": "t (s)", "where": "room=Bo's $room", "separator": ";"}
+    result = fit("-a log.csv", **flags, range=(0, 40000), track=True)
+    warning, command = result.notes[0].split(". Try: cluttergen ")
+    assert warning.startswith("warning: the auto tracker (--auto) does better")
+    assert result.toml.startswith("# warning: the auto tracker (--auto)")
+    rows = cluttergen(*shlex.split(command)).stdout.splitlines()[1:]
+    auto = np.array([float(row.split(",")[2]) for row in rows])
+    fitted = run(result.spec, "-a log.csv", **flags).mean
+    assert np.abs(fitted - light).mean() > 1.5 * np.abs(auto - light).mean()
 
 
 @pytest.mark.parametrize("option", [{"n": 8}, {"target_sd": 1}, {"bursts": True}])
