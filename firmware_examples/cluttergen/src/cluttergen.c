@@ -40,6 +40,7 @@ PLACED_DATA const cluttergen_model cluttergen_default_model = {
 #define NEAR 2.0f                /* in gates: a miss this near may be noise that has grown */
 #define NEAR_GROWTH 128.0f       /* a near miss adds 1/this of the gate to the scatter */
 #define SIGHTINGS 3U             /* jumps by the least change that prove it a step: on and off are 2 */
+#define FLICKERS 2U              /* returns from a miss of a step or two, after which such a miss is OK */
 #define STEP_CREEP 16.0f         /* the step may rise by 1/this, to outgrow one tiny change */
 #define FLAT 128U                /* repeats after which the step is forgotten */
 #define CALM_RATIO 8.0f          /* a change under 1/this of the scatter is calm */
@@ -92,11 +93,11 @@ typedef real fraction;
 #define INLINE static inline
 #endif
 
-/* A quotient that -ffast-math must not regroup with what multiplies it, as that could overflow. */
+/* A number that -ffast-math must not regroup with others, which could overflow or lose digits. */
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__)
-typedef volatile real quotient;
+typedef volatile real rounded;
 #else
-typedef real quotient;
+typedef real rounded;
 #endif
 
 INLINE magnitude absolute(offset x)
@@ -145,7 +146,7 @@ INLINE magnitude at_most(magnitude x, magnitude limit)
 
 typedef cluttergen_tracker auto_tracker;
 
-#define LAYOUT 0xA387B792U /* a hash of the state's fields and of the default model */
+#define LAYOUT 0xE32E0310U /* a hash of the state's fields and of the default model */
 #define REFUSED 0x0BAD0DE1U /* the tag after a senseless model */
 
 /* The tag covers the model, since a corrupted one could shut every reading out. */
@@ -236,11 +237,11 @@ INLINE void blend(auto_tracker *t)
                                         weight(cutoff, f[4].error)};
     const magnitude total = weights[0] + weights[1] + weights[2] + weights[3] + weights[4];
     const real unit = 1.0f / total;
-    const quotient share0 = weights[0] * unit;
-    const quotient share1 = weights[1] * unit;
-    const quotient share2 = weights[2] * unit;
-    const quotient share3 = weights[3] * unit;
-    const quotient share4 = weights[4] * unit;
+    const rounded share0 = weights[0] * unit;
+    const rounded share1 = weights[1] * unit;
+    const rounded share2 = weights[2] * unit;
+    const rounded share3 = weights[3] * unit;
+    const rounded share4 = weights[4] * unit;
     t->mean = (share0 * f[0].level) + (share1 * f[1].level) + (share2 * f[2].level) +
               (share3 * f[3].level); /* the quickest is at the anchor */
     t->rate = (share1 * f[1].rate) + (share2 * f[2].rate) + (share4 * f[4].rate);
@@ -276,18 +277,25 @@ PLACED static inline unsigned fewer(unsigned a, unsigned b)
     return (a < b) ? a : b;
 }
 
-PLACED static bool is_about(magnitude size, magnitude least)
+/* Whether the gate would let a change in, if the least one were the sensor's step. */
+PLACED static bool is_within_steps(const auto_tracker *t, magnitude size)
 {
-    return size < (least + (least / 2.0f));
+    return size < ((GATE_HALF_STEPS * t->least) / 2.0f);
 }
 
-/* A flat signal's first change may be a spike, so it takes several jumps to prove the step. */
+/* A flat signal's first change may be a spike, so it takes several runs to prove the step. */
 PLACED static void sight_step(auto_tracker *t)
 {
-    if (is_about(t->deviation, t->least)) {
+    if (is_within_steps(t, t->deviation)) {
         t->sightings = (uint8_t)fewer(t->sightings + 1U, SIGHTINGS);
         t->step = (t->sightings == SIGHTINGS) ? t->least : t->step;
     }
+}
+
+PLACED static void doubt_step(auto_tracker *t)
+{
+    t->sightings = 0U;
+    t->flickers = 0U;
 }
 
 /* gate = GATE scatter + (|expected travel| + GATE_HALF_STEPS step) / 2 */
@@ -368,7 +376,7 @@ PLACED static fraction count_intervals(auto_tracker *t, magnitude elapsed)
         t->interval = old + ((lesser(elapsed, LONGEST * old) - old) / INTERVAL_MEMORY);
 
         /* Rates are for each interval, so they stretch with it. */
-        const quotient stretch = t->interval / old;
+        const rounded stretch = t->interval / old;
         for (size_t k = 0U; k < FILTERS; k++) {
             t->filters[k].rate *= stretch;
         }
@@ -392,6 +400,7 @@ PLACED static void clear(auto_tracker *t)
     t->jump_run = 0U;
     t->calm = 0U;
     t->sightings = 0U;
+    t->flickers = 0U;
     t->repeats = 0U;
     t->outliers = 0U;
     t->patience = 0U;
@@ -448,7 +457,12 @@ INLINE void take(auto_tracker *t, real x, offset moved)
         t->pending--;
     }
     if (t->misses > 0U) {
-        learn_false_run(t, (t->probation == 0U) ? t->misses : 0U, t->agreeing);
+        if (is_within_steps(t, t->change)) {
+            t->flickers = (uint8_t)fewer(t->flickers + 1U, FLICKERS);
+        } else {
+            /* Just after a jump the scatter is a guess, and misses may be mere noise. */
+            learn_false_run(t, (t->probation > 0U) ? 0U : t->misses, t->agreeing);
+        }
         t->misses = 0U;
         t->agreeing = 0U;
     } else if (t->repeats == 0U) {
@@ -470,7 +484,7 @@ INLINE bool has_settled(const auto_tracker *t)
 PLACED static void settle(auto_tracker *t, real x, magnitude change_before)
 {
     if ((t->calm >= CALM) || (t->repeats >= FLAT)) {
-        t->sightings = 0U;
+        doubt_step(t);
         t->step = 0.0f;
         forget_errors(t);
     }
@@ -490,7 +504,9 @@ PLACED static bool is_back(const auto_tracker *t, real x)
 PLACED static void take_back(auto_tracker *t, real x)
 {
     const unsigned since = PROBATION - fewer(t->probation, PROBATION);
-    learn_false_run(t, confirm_close(t) + since, (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
+    if (!is_within_steps(t, t->deviation)) {
+        learn_false_run(t, confirm_close(t) + since, (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
+    }
     sight_step(t);
     t->scatter = t->former_gate * PER_GATE;
     t->probation = 0U;
@@ -504,19 +520,23 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
 {
     t->misses++;
     if (t->repeats == 0U) {
-        t->sightings = is_about(t->least, t->change) ? t->sightings : 0U;
+        if (t->change < (t->least - (t->least / LEAD))) {
+            doubt_step(t);
+        }
         t->least = at_most(t->least, t->change);
         t->step = at_most(t->step, t->change);
+        if (t->misses > 2U) {
+            sight_step(t);
+        }
     }
     const magnitude spread = (t->misses > 2U) ? greater(t->change, change_before) : t->change;
     const bool agree = (t->misses == 1U) || (spread <= (gate + (t->deviation / AGREEMENT)));
     const bool roughly_agree = spread <= (t->deviation - (t->deviation / LEAD));
     const bool is_near = t->deviation < (NEAR * gate);
-    const bool is_one_step = is_about(t->deviation, t->least);
     const unsigned loose = confirm_loose(t) + (roughly_agree ? 0U : OVERDUE);
     const unsigned needed = agree ? confirm_close(t) : loose;
 
-    t->agreeing = (agree && !is_near && !is_one_step) ? t->misses : 0U;
+    t->agreeing = (agree && !is_near && !is_within_steps(t, t->deviation)) ? t->misses : 0U;
     if (is_near) {
         t->scatter += gate / NEAR_GROWTH;
     }
@@ -547,7 +567,7 @@ INLINE real observe(auto_tracker *t, real x, magnitude elapsed)
     /* predicted = mean + rate ahead */
     const offset travel = t->rate * t->ahead;
     const offset predicted = t->mean + travel;
-    const offset moved = x - t->anchor;
+    const rounded moved = x - t->anchor;
     const magnitude gate = gate_for(t, travel);
     const magnitude change_before = t->change;
     t->deviation = absolute(moved - predicted);
@@ -619,9 +639,11 @@ PLACED static cluttergen_status judge(const auto_tracker *t, magnitude waited)
     const bool is_early = ((2U * t->agreeing) < confirm_close(t)) &&
                           ((2U * t->misses) < confirm_loose(t));
     const bool is_outlier = (t->deviation >= (NEAR * gate)) && is_early && (t->outliers >= TRUSTED);
+    const bool is_flicker = (t->misses == 1U) && (t->flickers >= FLICKERS) &&
+                            is_within_steps(t, t->deviation);
     const bool is_lost = (t->misses > 1U) && (t->agreeing == 0U) && !is_early;
     const bool is_central = t->deviation <= (gate / 2.0f);
-    const bool is_clear = (t->misses > 0U) ? is_outlier : is_central;
+    const bool is_clear = (t->misses > 0U) ? (is_outlier || is_flicker) : is_central;
     cluttergen_status status;
 
     if (is_stale) {

@@ -40,6 +40,7 @@ PLACED_DATA const cluttergen_int_model cluttergen_int_default_model = {
 #define NEAR 2U                  /* in gates: a miss this near may be noise that has grown */
 #define NEAR_GROWTH 128U         /* a near miss adds 1/this of the gate to the scatter */
 #define SIGHTINGS 3U             /* jumps by the least change that prove it a step: on and off are 2 */
+#define FLICKERS 2U              /* returns from a miss of a step or two, after which such a miss is OK */
 #define STEP_CREEP 16U           /* the step may rise by 1/this, to outgrow one tiny change */
 #define FLAT 128U                /* repeats after which the step is forgotten */
 #define CALM_RATIO 8U            /* a change under 1/this of the scatter is calm */
@@ -202,7 +203,7 @@ PLACED static real counts_in(offset x)
 
 typedef cluttergen_int_tracker auto_tracker;
 
-#define LAYOUT 0xBCFD3F22U /* a hash of the state's fields and of the default model */
+#define LAYOUT 0xA4FC448CU /* a hash of the state's fields and of the default model */
 #define REFUSED 0x0BAD0DE1U /* the tag after a senseless model */
 
 /* The tag covers the model, since a corrupted one could shut every reading out. */
@@ -350,18 +351,25 @@ PLACED static inline unsigned fewer(unsigned a, unsigned b)
     return (a < b) ? a : b;
 }
 
-PLACED static bool is_about(magnitude size, magnitude least)
+/* Whether the gate would let a change in, if the least one were the sensor's step. */
+PLACED static bool is_within_steps(const auto_tracker *t, magnitude size)
 {
-    return size < (least + (least / 2U));
+    return size < ((GATE_HALF_STEPS * t->least) / 2U);
 }
 
-/* A flat signal's first change may be a spike, so it takes several jumps to prove the step. */
+/* A flat signal's first change may be a spike, so it takes several runs to prove the step. */
 PLACED static void sight_step(auto_tracker *t)
 {
-    if (is_about(t->deviation, t->least)) {
+    if (is_within_steps(t, t->deviation)) {
         t->sightings = (uint8_t)fewer(t->sightings + 1U, SIGHTINGS);
         t->step = (t->sightings == SIGHTINGS) ? t->least : t->step;
     }
+}
+
+PLACED static void doubt_step(auto_tracker *t)
+{
+    t->sightings = 0U;
+    t->flickers = 0U;
 }
 
 /* gate = GATE scatter + (|expected travel| + GATE_HALF_STEPS step) / 2 */
@@ -472,6 +480,7 @@ PLACED static void clear(auto_tracker *t)
     t->jump_run = 0U;
     t->calm = 0U;
     t->sightings = 0U;
+    t->flickers = 0U;
     t->repeats = 0U;
     t->outliers = 0U;
     t->patience = 0U;
@@ -528,7 +537,12 @@ INLINE void take(auto_tracker *t, real x, offset moved)
         t->pending--;
     }
     if (t->misses > 0U) {
-        learn_false_run(t, (t->probation == 0U) ? t->misses : 0U, t->agreeing);
+        if (is_within_steps(t, t->change)) {
+            t->flickers = (uint8_t)fewer(t->flickers + 1U, FLICKERS);
+        } else {
+            /* Just after a jump the scatter is a guess, and misses may be mere noise. */
+            learn_false_run(t, (t->probation > 0U) ? 0U : t->misses, t->agreeing);
+        }
         t->misses = 0U;
         t->agreeing = 0U;
     } else if (t->repeats == 0U) {
@@ -550,7 +564,7 @@ INLINE bool has_settled(const auto_tracker *t)
 PLACED static void settle(auto_tracker *t, real x, magnitude change_before)
 {
     if ((t->calm >= CALM) || (t->repeats >= FLAT)) {
-        t->sightings = 0U;
+        doubt_step(t);
         t->step = 0U;
         forget_errors(t);
     }
@@ -570,7 +584,9 @@ PLACED static bool is_back(const auto_tracker *t, real x)
 PLACED static void take_back(auto_tracker *t, real x)
 {
     const unsigned since = PROBATION - fewer(t->probation, PROBATION);
-    learn_false_run(t, confirm_close(t) + since, (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
+    if (!is_within_steps(t, t->deviation)) {
+        learn_false_run(t, confirm_close(t) + since, (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
+    }
     sight_step(t);
     t->scatter = part_of(t->former_gate, PER_GATE);
     t->probation = 0U;
@@ -584,19 +600,23 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
 {
     t->misses++;
     if (t->repeats == 0U) {
-        t->sightings = is_about(t->least, t->change) ? t->sightings : 0U;
+        if (t->change < (t->least - (t->least / LEAD))) {
+            doubt_step(t);
+        }
         t->least = lesser(t->least, t->change);
         t->step = lesser(t->step, t->change);
+        if (t->misses > 2U) {
+            sight_step(t);
+        }
     }
     const magnitude spread = (t->misses > 2U) ? greater(t->change, change_before) : t->change;
     const bool agree = (t->misses == 1U) || (spread <= (gate + (t->deviation / AGREEMENT)));
     const bool roughly_agree = spread <= (t->deviation - (t->deviation / LEAD));
     const bool is_near = t->deviation < (NEAR * gate);
-    const bool is_one_step = is_about(t->deviation, t->least);
     const unsigned loose = confirm_loose(t) + (roughly_agree ? 0U : OVERDUE);
     const unsigned needed = agree ? confirm_close(t) : loose;
 
-    t->agreeing = (agree && !is_near && !is_one_step) ? t->misses : 0U;
+    t->agreeing = (agree && !is_near && !is_within_steps(t, t->deviation)) ? t->misses : 0U;
     if (is_near) {
         t->scatter += gate / NEAR_GROWTH;
     }
@@ -693,9 +713,11 @@ PLACED static cluttergen_int_status judge(const auto_tracker *t, magnitude waite
     const bool is_early = ((2U * t->agreeing) < confirm_close(t)) &&
                           ((2U * t->misses) < confirm_loose(t));
     const bool is_outlier = (t->deviation >= (NEAR * gate)) && is_early && (t->outliers >= TRUSTED);
+    const bool is_flicker = (t->misses == 1U) && (t->flickers >= FLICKERS) &&
+                            is_within_steps(t, t->deviation);
     const bool is_lost = (t->misses > 1U) && (t->agreeing == 0U) && !is_early;
     const bool is_central = t->deviation <= (gate / 2U);
-    const bool is_clear = (t->misses > 0U) ? is_outlier : is_central;
+    const bool is_clear = (t->misses > 0U) ? (is_outlier || is_flicker) : is_central;
     cluttergen_int_status status;
 
     if (is_stale) {

@@ -84,6 +84,7 @@ typedef struct {
     uint8_t jump_run;           /* `agreeing` at that jump */
     uint8_t calm;               /* changes in a row that were far under the scatter */
     uint8_t sightings;          /* of jumps by the least change */
+    uint8_t flickers;           /* misses of that size which were soon over */
     uint16_t repeats;           /* of the last reading */
     uint16_t outliers;          /* a fading count */
     uint16_t patience;          /* learned from false runs */
