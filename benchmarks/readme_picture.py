@@ -47,7 +47,7 @@ def simulated_tank() -> str:
 def real_walk() -> str:
     """Part of a UWB log from the ADIP laboratory, Hanyang University (Apache-2.0)."""
     rows = (IMAGES.parents[2] / "shared" / "data" / "uwb_walk_2.csv").read_text().splitlines()
-    return "\n".join(["time (s),distance (m),truth", *rows[640:840]])
+    return "\n".join(["time (s),distance (m),truth", *rows[130:400]])
 
 
 def draw(name: str, text: str, fit_options: dict[str, Any] | None, **log_options: Any) -> None:

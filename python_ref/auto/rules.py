@@ -99,6 +99,7 @@ SILENCE = Factor(16, "intervals with no reading after which there is no estimate
 
 # The verdict and the variance.
 PENDING = Count(2, "readings that a new value must take before it is OK")
+NOISELESS = Count(4, "the same with no scatter at all, as noise can repeat by chance")
 TRUSTED = Count(5 * OUTLIER_UNIT // 2, "recent outliers before a miss can be OK: 2% of readings")
 CHAOS = Factor(8, "a scatter over 1/this of the range is no signal")
 SLOWEST_SD = Sixtyfourths(22, "the slowest filter's sd in scatters, about root alpha")

@@ -30,7 +30,7 @@ class AutoTracker:
         elif t.started:
             self._observe(reading, elapsed)
         else:
-            self.state = State(started=1, pending=rules.PENDING, anchor=reading, last=reading)
+            self.state = State(started=1, pending=rules.NOISELESS, anchor=reading, last=reading)
             self.state.least = self.arithmetic.to_offset(self.arithmetic.reach)
 
     def is_reading(self, x: Number) -> bool:
@@ -213,7 +213,7 @@ class AutoTracker:
             self._learn_false_run(self._confirm() + since, t.jump_run and t.jump_run + since)
         self._sight_step()
         t.scatter = self.arithmetic.times(t.former_gate, self.arithmetic.fraction(rules.PER_GATE))
-        t.probation = t.pending = 0
+        t.probation, t.pending = 0, 0 if t.scatter + t.step else rules.PENDING
         self._restart(x)
 
     def _miss(
@@ -241,9 +241,10 @@ class AutoTracker:
         confirmed = t.misses >= (self._confirm() if agree else loose)
         if confirmed or exceeds("a gap", intervals, a.fraction(rules.GAP), 0):
             t.former, t.former_gate, t.jump_run = self._place(predicted), gate, t.agreeing
-            t.probation, t.pending = rules.PROBATION + 1, rules.PENDING
+            t.probation = rules.PROBATION + 1
             t.scatter = max(t.scatter, spread) if confirmed else t.scatter
             self._sight_step()
+            t.pending = rules.PENDING if t.scatter + t.step else rules.NOISELESS
             self._restart(x)
 
     # The result.
@@ -271,8 +272,8 @@ class AutoTracker:
         gain = a.fraction(rules.SLOWEST_SD + quickness * rules.SD_PER_FILTER)
         sd = a.times(t.scatter, gain)
         sd += a.times(a.times(a.times(sd, gain), gain), ahead)
-        sd += a.divided(a.limited(t.step), rules.STEP_SD)
-        if status != Status.OK:  # the last reading may be the truth
+        sd += a.divided(a.limited(t.least if t.flickers else t.step), rules.STEP_SD)
+        if status != Status.OK or self._is_flicker():  # the last reading may be the truth
             sd = max(sd, a.divided(t.deviation, 2))
         mean = self._place(a.limited(t.mean) + a.times(t.rate, ahead))
         return Result(status, mean, sd, a.limited(t.rate), a.times(sd, gain), t.interval)
@@ -294,11 +295,15 @@ class AutoTracker:
         is_early = 2 * t.agreeing < self._confirm() and 2 * t.misses < self._confirm_loose()
         if t.misses > 1 and not t.agreeing and not is_early:
             return Status.NO_SIGNAL
-        if t.misses == 1 and t.flickers >= rules.FLICKERS and self._is_within_steps(t.deviation):
+        if self._is_flicker():
             return Status.OK
         is_far = not exceeds("doubt", rules.NEAR * gate, t.deviation)
         is_outlier = is_far and is_early and t.outliers >= rules.TRUSTED
         return Status.OK if is_outlier else Status.AMBIGUOUS
+
+    def _is_flicker(self) -> bool:
+        t = self.state
+        return t.misses == 1 and t.flickers >= rules.FLICKERS and self._is_within_steps(t.deviation)
 
     def _is_chaos(self) -> bool:
         if not self.sensor.range:

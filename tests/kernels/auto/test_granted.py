@@ -77,6 +77,8 @@ def test_the_last_digit_s_noise_is_not_taken_for_outliers(spec, sd):
     assert np.all(found["mean"][:, -1] > 190)
     assert np.mean(found["status"][:, 20:100] == Status.OK) > 0.9
     assert np.mean(found["status"][:, 100] == Status.OK) < 0.15
+    certain = (found["status"] == Status.OK) & (found["variance"] < 1e-4)
+    assert np.mean(np.any(certain & (abs(found["mean"] - level) > 0.8), axis=1)) < 0.03
 
 
 @every_precision
