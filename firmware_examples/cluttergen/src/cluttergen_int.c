@@ -69,6 +69,7 @@ PLACED_DATA const cluttergen_int_model cluttergen_int_default_model = {
 #define STALE 4U                 /* intervals with no reading after which the status is NO_DATA */
 #define SILENCE 16U              /* intervals with no reading after which there is no estimate */
 #define PENDING 2U               /* readings that a new value must take before it is OK */
+#define NOISELESS 4U             /* the same with no scatter at all, as noise can repeat by chance */
 #define TRUSTED 1280U            /* recent outliers before a miss can be OK: 2% of readings */
 #define SLOWEST_SD 22U           /* the slowest filter's sd in scatters, about root alpha */
 #define SD_PER_FILTER 10U        /* what each quicker filter adds to that */
@@ -519,7 +520,7 @@ PLACED static void start(auto_tracker *t, real x)
 {
     clear(t);
     t->started = 1U;
-    t->pending = PENDING;
+    t->pending = NOISELESS;
     t->anchor = x;
     t->last = x;
     t->least = FARTHEST * ONE;
@@ -573,6 +574,11 @@ PLACED static void settle(auto_tracker *t, real x, magnitude change_before)
     restart(t, x);
 }
 
+PLACED static bool is_noiseless(const auto_tracker *t)
+{
+    return !((t->scatter + t->step) > 0U);
+}
+
 PLACED static bool is_back(const auto_tracker *t, real x)
 {
     const magnitude distance = absolute(difference(x, t->former));
@@ -590,7 +596,7 @@ PLACED static void take_back(auto_tracker *t, real x)
     sight_step(t);
     t->scatter = part_of(t->former_gate, PER_GATE);
     t->probation = 0U;
-    t->pending = 0U;
+    t->pending = (uint8_t)(is_noiseless(t) ? PENDING : 0U);
     restart(t, x);
 }
 
@@ -628,8 +634,8 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
         t->former_gate = gate;
         t->jump_run = t->agreeing;
         t->probation = PROBATION + 1U;
-        t->pending = PENDING;
         sight_step(t);
+        t->pending = (uint8_t)(is_noiseless(t) ? NOISELESS : PENDING);
         restart(t, x);
     }
 }
@@ -705,6 +711,12 @@ PLACED static real advance(auto_tracker *t, real x, magnitude dt)
 
 /* ---- The result ------------------------------------------------------------------------------ */
 
+/* A lone miss in the last digit, from a sensor that has shown them. */
+PLACED static bool is_flicker(const auto_tracker *t)
+{
+    return (t->misses == 1U) && (t->flickers >= FLICKERS) && is_within_steps(t, t->deviation);
+}
+
 PLACED static cluttergen_int_status judge(const auto_tracker *t, magnitude waited)
 {
     const magnitude gate = gate_for(t, limited(t->rate));
@@ -713,11 +725,9 @@ PLACED static cluttergen_int_status judge(const auto_tracker *t, magnitude waite
     const bool is_early = ((2U * t->agreeing) < confirm_close(t)) &&
                           ((2U * t->misses) < confirm_loose(t));
     const bool is_outlier = (t->deviation >= (NEAR * gate)) && is_early && (t->outliers >= TRUSTED);
-    const bool is_flicker = (t->misses == 1U) && (t->flickers >= FLICKERS) &&
-                            is_within_steps(t, t->deviation);
     const bool is_lost = (t->misses > 1U) && (t->agreeing == 0U) && !is_early;
     const bool is_central = t->deviation <= (gate / 2U);
-    const bool is_clear = (t->misses > 0U) ? (is_outlier || is_flicker) : is_central;
+    const bool is_clear = (t->misses > 0U) ? (is_outlier || is_flicker(t)) : is_central;
     cluttergen_int_status status;
 
     if (is_stale) {
@@ -766,10 +776,11 @@ PLACED static void give(const auto_tracker *t, magnitude waited, cluttergen_int_
         const fraction g = sd_per_scatter(t);
         magnitude sd = part_of(t->scatter, g);
         sd += (magnitude)stretched((offset)part_of(part_of(sd, g), g), ahead);
-        sd += lesser(t->step, LIMIT) / STEP_SD;
+        const bool has_flickered = t->flickers > 0U; /* then the least change is a likely step */
+        sd += lesser((has_flickered ? t->least : t->step), LIMIT) / STEP_SD;
 
         result->status = judge(t, waited);
-        if (result->status != CLUTTERGEN_INT_OK) {
+        if ((result->status != CLUTTERGEN_INT_OK) || is_flicker(t)) {
             sd = greater(sd, t->deviation / 2U); /* the last reading may be the truth */
         }
         result->mean = mean;

@@ -73,6 +73,7 @@ PLACED_DATA const cluttergen_auto_model cluttergen_auto_default_model = {
 #define STALE 4.0f               /* intervals with no reading after which the status is NO_DATA */
 #define SILENCE 16.0f            /* intervals with no reading after which there is no estimate */
 #define PENDING 2U               /* readings that a new value must take before it is OK */
+#define NOISELESS 4U             /* the same with no scatter at all, as noise can repeat by chance */
 #define TRUSTED 1280U            /* recent outliers before a miss can be OK: 2% of readings */
 #define CHAOS 8.0f               /* a scatter over 1/this of the range is no signal */
 #define SLOWEST_SD 0.34375f      /* the slowest filter's sd in scatters, about root alpha */
@@ -501,7 +502,7 @@ PLACED static void start(auto_tracker *t, real x)
 {
     clear(t);
     t->started = 1U;
-    t->pending = PENDING;
+    t->pending = NOISELESS;
     t->anchor = x;
     t->last = x;
     t->least = REACH;
@@ -555,6 +556,11 @@ PLACED static void settle(auto_tracker *t, real x, magnitude change_before)
     restart(t, x);
 }
 
+PLACED static bool is_noiseless(const auto_tracker *t)
+{
+    return !((t->scatter + t->step) > 0.0f);
+}
+
 PLACED static bool is_back(const auto_tracker *t, real x)
 {
     const magnitude distance = absolute(turned(t, x, t->former, 0.0f));
@@ -572,7 +578,7 @@ PLACED static void take_back(auto_tracker *t, real x)
     sight_step(t);
     t->scatter = t->former_gate * PER_GATE;
     t->probation = 0U;
-    t->pending = 0U;
+    t->pending = (uint8_t)(is_noiseless(t) ? PENDING : 0U);
     restart(t, x);
 }
 
@@ -610,8 +616,8 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
         t->former_gate = gate;
         t->jump_run = t->agreeing;
         t->probation = PROBATION + 1U;
-        t->pending = PENDING;
         sight_step(t);
+        t->pending = (uint8_t)(is_noiseless(t) ? NOISELESS : PENDING);
         restart(t, x);
     }
 }
@@ -693,6 +699,12 @@ PLACED static real advance(auto_tracker *t, real x, magnitude dt)
 
 /* ---- The result ------------------------------------------------------------------------------ */
 
+/* A lone miss in the last digit, from a sensor that has shown them. */
+PLACED static bool is_flicker(const auto_tracker *t)
+{
+    return (t->misses == 1U) && (t->flickers >= FLICKERS) && is_within_steps(t, t->deviation);
+}
+
 PLACED static cluttergen_auto_status judge(const auto_tracker *t, magnitude waited)
 {
     const magnitude gate = gate_for(t, t->rate);
@@ -702,11 +714,9 @@ PLACED static cluttergen_auto_status judge(const auto_tracker *t, magnitude wait
     const bool is_early = ((2U * t->agreeing) < confirm_close(t)) &&
                           ((2U * t->misses) < confirm_loose(t));
     const bool is_outlier = (t->deviation >= (NEAR * gate)) && is_early && (t->outliers >= TRUSTED);
-    const bool is_flicker = (t->misses == 1U) && (t->flickers >= FLICKERS) &&
-                            is_within_steps(t, t->deviation);
     const bool is_lost = (t->misses > 1U) && (t->agreeing == 0U) && !is_early;
     const bool is_central = t->deviation <= (gate / 2.0f);
-    const bool is_clear = (t->misses > 0U) ? (is_outlier || is_flicker) : is_central;
+    const bool is_clear = (t->misses > 0U) ? (is_outlier || is_flicker(t)) : is_central;
     cluttergen_auto_status status;
 
     if (is_stale) {
@@ -755,10 +765,11 @@ PLACED static void give(const auto_tracker *t, magnitude waited, cluttergen_auto
         /* sd = g scatter (1 + g^2 ahead) + step / STEP_SD */
         const fraction g = sd_per_scatter(t);
         magnitude sd = g * t->scatter * (1.0f + (g * g * ahead));
-        sd += t->step / STEP_SD;
+        const bool has_flickered = t->flickers > 0U; /* then the least change is a likely step */
+        sd += (has_flickered ? t->least : t->step) / STEP_SD;
 
         result->status = judge(t, waited);
-        if (result->status != CLUTTERGEN_AUTO_OK) {
+        if ((result->status != CLUTTERGEN_AUTO_OK) || is_flicker(t)) {
             sd = greater(sd, t->deviation / 2.0f); /* the last reading may be the truth */
         }
         result->mean = mean;
