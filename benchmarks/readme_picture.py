@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 from PIL import Image
-from scipy.ndimage import gaussian_filter1d
 
 import cluttergen
 
@@ -30,18 +29,6 @@ def simulated_log() -> str:
     return "".join(
         f"14:02:{11 + i / 50:06.3f} -> Distance: {value:.0f} mm\n" for i, value in enumerate(x)
     )
-
-
-def simulated_tank() -> str:
-    """A tank that fills, rests and is drained, with 30% outliers and a dropout."""
-    rng = np.random.default_rng(1)
-    time = np.arange(400) / 10
-    ramps = np.interp(time, [0, 3, 15, 21, 33, 40], [400, 400, 1700, 1700, 600, 600])
-    level = gaussian_filter1d(ramps, 8)
-    x = np.where(rng.random(time.size) < 0.3, rng.uniform(0, 2000, time.size), rng.normal(level, 8))
-    x[265:290] = np.nan
-    rows = (f"{t:.1f},{value:.0f}\n" for t, value in zip(time, x, strict=True))
-    return "time (s),level (mm)\n" + "".join(rows)
 
 
 def real_walk() -> str:
@@ -69,7 +56,6 @@ def main() -> None:
         Path(sys.argv[1]).write_text(simulated_log())
         return
     draw("run.png", simulated_log(), {"range": (0, 4000), "n": 32})
-    draw("tracker.png", simulated_tank(), {"range": (0, 2000), "track": True}, time="time")
     draw("auto.png", real_walk(), None, time="time", column="distance")
 
 

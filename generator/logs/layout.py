@@ -112,6 +112,7 @@ class Layout:
                 return found
             raise refusal(f"name the {axes} axes with --columns" + " C" * axes, found)
         self.late = blank if found else blank[1:]
+        found = [column for column in found if column.name.lower() == "value"] or found
         if len(found) > 1:
             problem = SEVERAL + ", or pass --bursts" * (len(found) > 3)
             raise refusal(problem, [column for column in free if column.numbers])

@@ -41,3 +41,9 @@ def test_integers_take_any_unit_of_time_and_only_whole_readings():
     assert np.median(run(spec, READINGS, time=TIMES).rate) == pytest.approx(50, rel=0.05)
     with pytest.raises(CluttergenError, match=r"whole numbers.*1000\.5.*float32"):
         run(spec, [1000, 1000.5])
+
+
+def test_of_several_columns_the_one_named_value_is_read(tmp_path):
+    (tmp_path / "log.csv").write_text("truth,value\n5,7.5\n5,7.5\n")
+    found = run(Spec(auto=True), tmp_path / "log.csv")
+    assert list(found.mean) == [7.5, 7.5] and "column 2 'value'" in found.notes[0]
