@@ -21,6 +21,7 @@ _SPARE_TERM = (
 # How many times the instructions one near term takes, on a Cortex-M4F and on a Cortex-M0. Measured
 # by `report` at -O2, for the specs of docs/performance.md and docs/tracker.md.
 _NEAR_COST = {"a window of 20": (16, 37), "an update": (1.7, 2.1)}
+_CLEAR_ECHO = " (3 and 6 times at -O2, if it is one echo that stands clear of the signal)"
 _METRES_IN_A_DEGREE = 111_195
 
 
@@ -64,7 +65,8 @@ def near_cost(spec: Spec) -> str:
     m4f, m0 = _NEAR_COST[work]
     return (
         f"near terms cost time: with one, {work} takes about {m4f:g} times as many instructions "
-        f"on a Cortex-M4F, and {m0:g} times on a Cortex-M0; `cluttergen report` measures yours. "
+        f"on a Cortex-M4F, and {m0:g} times on a Cortex-M0{_CLEAR_ECHO * (not spec.is_tracker)}; "
+        "`cluttergen report` measures yours. "
         "To do without a term, delete it and add its weight to clutter.weight"
     )
 

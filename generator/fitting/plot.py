@@ -1,7 +1,6 @@
 """The picture of a fit: the log with its level, and the residuals under the fitted mixture."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +13,6 @@ from cluttergen.logs.plot import (
     RIVAL,
     SIGNAL,
     add_shade_scale,
-    label_readings,
     plain,
     shade_readings,
 )
@@ -83,7 +81,9 @@ def _draw_level(figure: "Figure", axes: "Axes", fit: AxisFit, spec: Spec) -> Non
         axes.fill_between(at, low, high, color=RIVAL, alpha=0.3, linewidth=0, label=label)
     axes.legend(loc="upper right")
     axes.set_xlabel("reading number" + " (stretches of the log, joined)" * sample.is_joined)
-    label_readings(axes, replace(sample.log, column=sample.label or sample.log.column))
+    unit = f" ({sample.log.unit})" * bool(sample.log.unit)
+    axes.set_ylabel(plain((sample.label or sample.log.column or "reading") + unit))
+    axes.ticklabel_format(useOffset=False, scilimits=(-5, 12))
 
 
 def fit_figure(fits: Sequence[AxisFit], spec: Spec) -> "Figure":

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cluttergen.logs.reading import Log
 from cluttergen.reference.model import Array
 
 if TYPE_CHECKING:
@@ -19,12 +18,6 @@ SIGNAL, CLUTTER, ESTIMATE, RIVAL, ALARM = "#2b7bba", "#b5ada3", "#111111", "#e07
 def plain(text: str) -> str:
     """Text from a log, which matplotlib must not read as mathematics."""
     return "".join(c if c.isprintable() else "?" for c in text).replace("$", r"\$")
-
-
-def label_readings(axes: "Axes", log: Log) -> None:
-    unit = f" ({log.unit})" if log.unit else ""
-    axes.set_ylabel(plain((log.column or "reading") + unit))
-    axes.ticklabel_format(useOffset=False, scilimits=(-5, 12))
 
 
 def shade_readings(axes: "Axes", places: NDArray[Any], x: Array, signal: Array) -> "PathCollection":
