@@ -37,6 +37,11 @@ class Sample:
         return bool(self.places[-1] - self.places[0] >= self.places.size)
 
     @property
+    def suits_auto(self) -> bool:
+        """Whether the auto tracker can take this log: one number at a time."""
+        return not (self.label or self.log.burst)
+
+    @property
     def range_width(self) -> float | None:
         return self.range[1] - self.range[0] if self.range else None
 

@@ -109,7 +109,7 @@ def _compared(spec: Spec, fits: Sequence[AxisFit], means: Array) -> Check:
         f"each: {rounded(ours, 2):g}, where the best running median, of {best}, "
         f"has {rounded(medians[best], 2):g}"
     )
-    if len(samples) == 1:
+    if samples[0].suits_auto:
         auto = error(tracked(Tracker(auto_spec(spec, samples[0])), samples)["mean"][present])
         figure += f" and the auto tracker {rounded(auto, 2):g}"
         if loses_to(auto, _WORSE_THAN_AUTO):

@@ -135,7 +135,7 @@ class _Windows:
         is_held = noise.count < int(np.isfinite(self.sifted.x).sum())
         found = [f"noise sd {sd:g}{about}", *findings.noise_warnings(noise.signal.sum(), is_held)]
         if travels(noise) and not self.movement.drift:
-            trackers = "--track" + " or `run --auto`" * (not self.sample.label)
+            trackers = "--track" + " or `run --auto`" * self.sample.suits_auto
             found.append(f"the value moves in this log; {trackers} would follow it with less lag")
         return found
 

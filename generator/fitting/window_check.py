@@ -57,7 +57,7 @@ def _movement_warnings(moving_share: float, n: int, suits_auto: bool) -> list[st
 def check_windows(
     spec: Spec, samples: Sequence[Sample], noises: Sequence[Noise], moving_share: float
 ) -> Check:
-    suits_auto = len(samples) == 1 and not samples[0].log.burst
+    suits_auto = samples[0].suits_auto
     little_signal = judging.little_signal(spec)
     moves = [] if little_signal else _movement_warnings(moving_share, spec.n, suits_auto)
     check = _tried(spec, samples, noises, little_signal or moves)
