@@ -1,4 +1,4 @@
-"""`make prove`: each auto tracker's C, for a 32-bit int and for a 16-bit one."""
+"""`make prove`: each tracker's C, for a 32-bit int and for a 16-bit one."""
 
 import shutil
 import sys

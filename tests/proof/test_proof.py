@@ -30,8 +30,9 @@ def test_no_alarm_is_left(name, machine, tmp_path):
         ("float32", "32-bit int", "size_t best = FILTERS - 1U", "size_t best = t->calm", "index"),
         ("float32", "16-bit int", "t->patience--;", "t->patience = t->misses * 200;", "overflow"),
         ("float32", "32-bit int", "t->patience--;", "while (t->scatter > t->step) {}", "turns_"),
+        ("tuned", "32-bit int", "tracker->misfit = 1.0f;", "", "initialized(&tracker_.misfit)"),
     ],
-    ids=["an overflow", "a bad index", "an overflow of 16 bits", "a loop with no bound"],
+    ids=["an overflow", "a bad index", "an overflow of 16 bits", "a loop with no bound", "unset"],
 )
 def test_a_planted_fault_is_reported(name, machine, right, wrong, alarm, tmp_path):
     proof = analysed(name, machine, tmp_path, right, wrong)

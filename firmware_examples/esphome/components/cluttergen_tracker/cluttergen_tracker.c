@@ -120,8 +120,11 @@ PLACED static inline lane exp2_series(lane f)
 PLACED static inline real bell(real x)
 {
     const real y = x * 0.7213475204444817f;
-    const real raised = y + 128.5f;
-    const int32_t k = (int32_t)raised - 128;
+    const real_bits no_fraction = (real_bits)1U << FRACTION_BITS; /* reals from here up are whole */
+    real_view raised;
+    raised.value = y + ((real)no_fraction + 128.0f); /* rounds y into the last byte, with no cast */
+    const uint8_t last_byte = (uint8_t)raised.bits;
+    const int32_t k = (int32_t)last_byte - 128;
     real_view result;
     result.value = exp2_series((real)k - y);
     result.bits -= (real_bits)k << FRACTION_BITS;
@@ -652,7 +655,7 @@ PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real heigh
     }
 
     score(t, holder, held->likelihood);
-    if (!is_zero(held->likelihood)) {
+    if (taken || !is_zero(held->likelihood)) {
         pi = absorb(t, holder, x, held, t->weight, taken);
     }
     if (taken) {
