@@ -21,6 +21,11 @@ MAX_LOG_ODDS = 60.0
 MIN_LOG_ODDS = -40.0
 
 
+def shortest(difference: Array, turn: float) -> Array:
+    """A difference of angles, the short way round. On a line, whose turn is 0, it is unchanged."""
+    return difference - turn * np.round(difference / turn) if turn else difference
+
+
 class NearTerm(NamedTuple):
     """Clutter that follows the value, as an echo does: x ~ N(mu + offset, sd^2)."""
 
@@ -52,6 +57,11 @@ class Model:
     def signal_weight(self) -> float:
         """a_0, the share of readings that are signal."""
         return 1 - self.weight - sum(term.weight for term in self.near)
+
+    @property
+    def turn(self) -> float:
+        """The length of the circle, or 0 on a line."""
+        return self.high - self.low if self.wraps else 0.0
 
     def in_range(self, x: ArrayLike) -> Array:
         """On a circle, the same angles from low to high. On a line, x as it is."""
@@ -95,15 +105,9 @@ class Problem:
     near: tuple[NearTerm, ...] = ()
     turn: float = 0.0  # the length of the circle, if the value wraps
 
-    def shortest(self, difference: Array) -> Array:
-        """On a circle, the difference of two angles the short way round."""
-        return (
-            difference - self.turn * np.round(difference / self.turn) if self.turn else difference
-        )
-
     def residuals(self, mu: ArrayLike) -> Array:
         """x_i - mu, for each reading (last axis)."""
-        return self.shortest(self.x - np.asarray(mu, dtype=np.float64))
+        return shortest(self.x - np.asarray(mu, dtype=np.float64), self.turn)
 
     def to_prior(self, mu: ArrayLike) -> Array:
         """mu_p - mu. A flat prior is a Gaussian of the same peak density, always centred on mu."""
@@ -135,7 +139,7 @@ class Problem:
         """Each reading's factor (last axis), component by component (first axis), given mu."""
         e = self.x - np.asarray(mu, dtype=np.float64)
         log_peak, b, v = self.components(v_g, e.ndim)
-        e = self.shortest(e - b)
+        e = shortest(e - b, self.turn)
         return Mixture(log_peak - e**2 / (2 * v) - self.log_clutter, e / v, 1 / v)
 
 
@@ -205,7 +209,7 @@ def pose(model: Model, readings: ArrayLike, densities: ArrayLike | None = None) 
         log_clutter = np.log(model.weight) + log_p_c
     v_g = model.noise_sd**2
     floor = math.log(model.signal_weight) + log_normal(0.0, 0.0, v_g) - MAX_LOG_ODDS
-    turn = model.high - model.low if model.wraps else 0.0
+    turn = model.turn
     prior = model.prior_mean, turn**2 / (2 * math.pi) if turn else model.prior_sd**2
     return Problem(x, np.maximum(log_clutter, floor), model.weight, v_g, *prior, model.near, turn)
 

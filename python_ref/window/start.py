@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..choices import EXACT, Choices
-from ..model import Array, Gaussian, Problem
+from ..model import Array, Gaussian, Problem, shortest
 
 # Up to this n every reading is a candidate, but for near terms. Else they are thinned.
 MAX_ALL_PAIRS = 32
@@ -53,7 +53,7 @@ def support(problem: Problem, at: Array, less: Array | float = 0.0) -> tuple[Arr
     log_peak, b, v = problem.components(dimensions=2)
     e = problem.x - at[:, None] + (np.reshape(less, (-1, 1)) - b)
     e, precision = (
-        problem.shortest(e) / np.sqrt(problem.v_g),
+        shortest(e, problem.turn) / np.sqrt(problem.v_g),
         problem.v_g / v,
     )
     gains = np.maximum(heights(problem) + (log_peak - log_peak[0]) - precision * e**2 / 2, 0)

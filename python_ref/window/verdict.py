@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..choices import EXACT, Choices
-from ..model import Array, Gaussian, Problem
+from ..model import Array, Gaussian, Problem, shortest
 from ..status import Status
 from .start import Candidates, softplus
 
@@ -49,7 +49,7 @@ def _rival_odds(
     problem: Problem, q: Gaussian, inliers: float, scored: Candidates, choices: Choices
 ) -> float:
     """The odds of all rivals together against the best candidate, which may be one of them."""
-    distance = np.abs(problem.shortest(scored.x - q.mean)) / np.sqrt(problem.v_g)
+    distance = np.abs(shortest(scored.x - q.mean, problem.turn)) / np.sqrt(problem.v_g)
     top = scored.scores.max()
     # The other candidates explain the same readings another way, so their scatter is the same.
     lag = np.minimum(scored.scores - top + scored.is_signal * _head_start(top, inliers), 0)

@@ -17,9 +17,8 @@ from cluttergen.kernels.window import api as c_api
 from cluttergen.kernels.window.sensor import sensor_of
 from cluttergen.reference import Gaussian, Status
 from cluttergen.reference.choices import EXACT, Choices
-from cluttergen.reference.model import Array, Model
+from cluttergen.reference.model import Array, Model, shortest
 from cluttergen.reference.vector.estimator import VectorEstimate
-from cluttergen.reference.vector.model import usable
 from cluttergen.reference.window.estimator import SETTLED
 from cluttergen.reference.window.stream import Ring
 from cluttergen.spec import Spec
@@ -121,7 +120,7 @@ def _estimate(spec: Spec, recipe: Recipe, choices: Choices = EXACT) -> VectorEst
 def _travel(spec: Spec, recipe: Recipe, answer: VectorEstimate) -> Array | float:
     """About how far the mean moves on each axis, from where the solver starts."""
     sensor, (readings, densities) = sensor_of(spec), recipe.stream(spec).held()
-    away = sensor.shortest(readings[usable(sensor.models, readings, densities)] - answer.mean)
+    away = shortest(readings[sensor.is_usable(readings, densities)] - answer.mean, sensor.turn)
     if len(away) == 0:
         return 0
     start = away.mean(axis=0) if spec.start == "paper" else np.abs(away).min(axis=0)

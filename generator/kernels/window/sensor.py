@@ -28,6 +28,7 @@ class Sensor:
         self.spec, self.axes = spec, spec.axes
         self.models = [axis.model() for axis in spec.per_axis]
         self.noise_sd = self.column("noise_sd")
+        self.turn = self.models[0].turn
         self.is_usable = functools.partial(model.usable, self.models)
         self._solver = spec.solver()
 
@@ -38,11 +39,6 @@ class Sensor:
     def slots(self, field: str) -> list[str]:
         """The C's name for a field on each axis."""
         return [f"{field}[{k}]" for k in range(self.axes)] if self.axes > 1 else [field]
-
-    def shortest(self, difference: Array) -> Array:
-        """On a circle, the difference of two angles the short way round."""
-        turn = self.models[0].high - self.models[0].low
-        return difference - turn * np.round(difference / turn) if self.spec.wraps else difference
 
     def ring(self) -> Ring:
         """An empty stream."""

@@ -11,7 +11,7 @@ from cluttergen.kernels.window.verifying import close_calls
 from cluttergen.kernels.window.verifying.calls import shown
 from cluttergen.reference import Status
 from cluttergen.reference.choices import EXACT, Choices
-from cluttergen.reference.model import Array
+from cluttergen.reference.model import Array, shortest
 from cluttergen.reference.vector.estimator import VectorEstimate as Estimate
 from cluttergen.spec import Spec
 from cluttergen.spec.precision import PRECISIONS
@@ -91,7 +91,7 @@ class Window:
     def _errors(self, got: Estimate, expected: Estimate) -> tuple[float, float, float]:
         """Of the mean, the covariance and the inliers. Of several axes, the worst counts."""
         last_place = np.spacing(np.abs(expected.mean).astype(self._precision.dtype))
-        off, sd = abs(self.sensor.shortest(got.mean - expected.mean)), expected.sd
+        off, sd = abs(shortest(got.mean - expected.mean, self.sensor.turn)), expected.sd
         return (
             float((np.maximum(off - last_place, 0) / sd).max()),
             float((abs(got.covariance - expected.covariance) / np.outer(sd, sd)).max()),
@@ -135,7 +135,7 @@ class Window:
         A reading that is in doubt so far out multiplies its probability's error by its distance to
         the fourth power, and a loop that does not settle there may be anywhere in its cycle.
         """
-        away = self.sensor.shortest(self.readings - self.expected.mean) / self.sensor.noise_sd
+        away = shortest(self.readings - self.expected.mean, self.sensor.turn) / self.sensor.noise_sd
         gaps = np.linalg.norm(away, axis=1)
         error = max(self._errors(got, self.expected))
         return (
