@@ -7,11 +7,7 @@ from typing import NamedTuple
 
 from ..choices import Choices
 from ..model import Model
-
-# In noise variances. Added with each reading, it keeps the value's variance above about 1e-6.
-MIN_NOISE = 1e-12
-GATE = 48.0  # a squared distance, in sd, beyond which no reading is likelier signal than clutter
-MAX_TURNS = 1024.0  # of an angle in one step; beyond it, its place on the circle is lost
+from . import rules
 
 
 @dataclass(frozen=True)
@@ -37,21 +33,25 @@ class Arithmetic(Choices):
         """A number whose rounding error in the C is about that of `size`."""
         return value
 
+    def may_exceed(self, value: float, limit: float) -> bool:
+        """Whether value > limit, or could be after the C's rounding."""
+        return value > limit
+
 
 class Posterior(NamedTuple):
-    """What a reading does to a belief with the variance p, under one account or a mixture."""
+    """What a reading does to a belief with the variance p, under one hypothesis or a mixture."""
 
-    pull: float = 0.0  # the value moves by p times this; e / V for signal
+    scaled_error: float = 0.0  # the value moves by p times this; e / V for signal
     information: float = 0.0  # and its variance falls by p^2 times this; 1 / V for signal
-    remainder: float = 1.0  # which leaves this share of it, without cancellation
+    variance_ratio: float = 1.0  # which leaves this share of it, without cancellation
 
     def mixed(self, other: "Posterior", own: float, share: float, p: float) -> "Posterior":
         """The exact moments of a mixture, whose weights `own` and `share` add up to 1."""
-        spread = own * share * (other.pull - self.pull) ** 2
+        spread = own * share * (other.scaled_error - self.scaled_error) ** 2
         return Posterior(
-            own * self.pull + share * other.pull,
+            own * self.scaled_error + share * other.scaled_error,
             own * self.information + share * other.information - spread,
-            own * self.remainder + share * other.remainder + p * spread,
+            own * self.variance_ratio + share * other.variance_ratio + p * spread,
         )
 
 
@@ -91,7 +91,8 @@ class Axis:
 
     def lost(self, anchor: float) -> Belief:
         """The belief that the value could be anywhere."""
-        return Belief(anchor, self.span**2 + 16 * self.noise_variance, self.motion.rate_sd**2)
+        variance = self.span**2 + rules.LOST_NOISE * self.noise_variance
+        return Belief(anchor, variance, self.motion.rate_sd**2)
 
     def shortest(self, distance: float, arithmetic: Arithmetic) -> float:
         """On a circle, the short way round."""
@@ -116,7 +117,7 @@ class Axis:
         """Whether a belief could not explain a reading dt ahead. It is not advanced to find out."""
         growth = belief.rate_variance + self.motion.accel_sd**2 * dt / 3
         growth = 2 * belief.covariance + self.motion.walk_sd**2 + dt * growth
-        limit = GATE * (self.noise_variance + belief.variance + dt * growth)
+        limit = rules.GATE * (self.noise_variance + belief.variance + dt * growth)
         e = (x - belief.anchor) - (belief.offset + belief.rate * dt)
         return limit < arithmetic.largest and arithmetic.exceeds("match", e * e, limit, limit)
 
@@ -128,7 +129,7 @@ class Axis:
         belief.covariance = coasted + q_dt * dt / 2
         belief.rate_variance += q_dt
         belief.offset = arithmetic.rounded(belief.offset + belief.rate * dt, belief.rate * dt)
-        away = belief.offset / (MAX_TURNS if self.wraps else 1)
+        away = belief.offset / (rules.MAX_TURNS if self.wraps else 1)
         limits = (
             (self.lost(0).variance, belief.variance + away * away),
             (arithmetic.max_rate_sd**2, belief.rate_variance),
@@ -141,13 +142,17 @@ class Axis:
 
     def correct(self, belief: Belief, posterior: Posterior, arithmetic: Arithmetic) -> float:
         """Take on a posterior. Returns how far the value moves."""
-        shift, b, s = belief.variance * posterior.pull, belief.covariance, belief.rate_variance
+        shift, b, s = (
+            belief.variance * posterior.scaled_error,
+            belief.covariance,
+            belief.rate_variance,
+        )
         belief.offset = arithmetic.rounded(belief.offset + shift, shift)
-        belief.rate = arithmetic.rounded(belief.rate + b * posterior.pull, belief.rate)
+        belief.rate = arithmetic.rounded(belief.rate + b * posterior.scaled_error, belief.rate)
         # This difference may cancel. The margin keeps the covariance positive when it does.
         rest = arithmetic.rounded(s - b * posterior.information * b, s)
         belief.rate_variance = max(rest, 0) + arithmetic.margin * s
-        belief.covariance *= posterior.remainder
-        belief.variance *= posterior.remainder
-        belief.variance += MIN_NOISE * self.noise_variance
+        belief.covariance *= posterior.variance_ratio
+        belief.variance *= posterior.variance_ratio
+        belief.variance += rules.MIN_NOISE * self.noise_variance
         return shift

@@ -5,17 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from . import rules
 from .belief import Arithmetic, Axis, Belief, Posterior
 
-MIN_WEIGHT = 1e-6  # of clutter, or a reading that nothing explains would give 0 / 0
-# Real outliers crowd near the value, however wide the range. So the signal's density never counts
-# as more than this many times the clutter's.
-MAX_PEAK = 1000.0
-# Squared distances, in sd:
-FAR = 100.0  # where a Gaussian is taken to be 0
-REACH = 4096.0  # where wider noise is too
-MAX_CLUTTER_DISTANCE = 60.0  # beyond which Gaussian clutter gets no rarer
 _EXP_ERROR = 50.0  # of the C's exp, in roundings
+_TINY, _MAX_LOG = 1e-300, 100.0  # keep log and exp finite, far beyond where MAX_PEAK takes over
 
 
 class Match(NamedTuple):
@@ -31,7 +25,7 @@ class Match(NamedTuple):
 
     @property
     def repeats(self) -> bool:
-        """Whether it is exactly the track's last reading. After others, that may be a replay."""
+        """Whether it is exactly the track's last reading."""
         return not any(self.steps)
 
 
@@ -41,11 +35,11 @@ def clutter_density(axes: Sequence[Axis], x: Sequence[float], given: float) -> l
     if models[0].kind == "uniform":
         return [1 / axis.span for axis in axes]
     if models[0].kind == "per_reading":
-        return [max(given, 1e-300)]
+        return [max(given, _TINY)]
     pairs = zip(models, x, strict=True)
     distance = sum(((each - m.clutter_mean) / m.clutter_sd) ** 2 for m, each in pairs)
     peaks = [1 / (math.sqrt(2 * math.pi) * model.clutter_sd) for model in models]
-    return [math.exp(-min(distance, MAX_CLUTTER_DISTANCE) / 2), *peaks]
+    return [math.exp(-min(distance, rules.MAX_CLUTTER_DISTANCE) / 2), *peaks]
 
 
 @dataclass
@@ -58,6 +52,10 @@ class Track:
     share: int = 0  # of recent readings that it took; 0 marks an empty track
     run: int = 0  # readings that it has taken in a row
     returns: int = 0  # runs that it has begun since its first
+
+    def is_replayed(self, match: Match) -> bool:
+        """Whether its last reading has come back exactly, after others: it may be a stale value."""
+        return self.run == 0 and match.repeats
 
     def copy(self) -> "Track":
         return replace(self, beliefs=[replace(belief) for belief in self.beliefs])
@@ -93,25 +91,25 @@ class Track:
         distance = sum(e * e / variance for e, variance in zip(errors, variances, strict=True))
 
         model = axes[0].model
-        good = 1 - max(model.weight, MIN_WEIGHT) - sum(term.weight for term in model.near)
+        good = 1 - max(model.weight, rules.MIN_WEIGHT) - sum(term.weight for term in model.near)
         log_peak = -sum(math.log(2 * math.pi * v) for v in variances) / 2 - sum(map(math.log, p_c))
-        peak = min(good * math.exp(min(log_peak, 100)), MAX_PEAK) * (self.share > 0)
+        peak = min(good * math.exp(min(log_peak, _MAX_LOG)), rules.MAX_PEAK) * (self.share > 0)
         likelihood = signal = _gaussian(peak, distance, arithmetic)
         for term in model.near:  # for one axis only
             p, e = self.beliefs[0].variance, errors[0] - term.offset
             e, v = axes[0].shortest(e, arithmetic), p + term.sd**2
-            height = peak * term.weight / good * math.sqrt(variances[0] / v)
-            if (near := _gaussian(height, e * e / v, arithmetic)) > 0:
+            near_peak = peak * term.weight / good * math.sqrt(variances[0] / v)
+            if (near := _gaussian(near_peak, e * e / v, arithmetic)) > rules.NEGLIGIBLE:
                 own, likelihood = likelihood, likelihood + near
                 weights = own / likelihood, near / likelihood
                 posterior = Posterior(e / v, 1 / v, term.sd**2 / v)
                 posteriors = [posteriors[0].mixed(posterior, *weights, p)]
-        peak *= arithmetic.exceeds("match", REACH, distance, REACH)
+        peak *= arithmetic.exceeds("match", rules.REACH, distance, rules.REACH)
         return Match(likelihood, signal, peak, distance, steps, variances, posteriors)
 
 
 def _gaussian(peak: float, distance: float, arithmetic: Arithmetic) -> float:
-    if not arithmetic.exceeds("match", FAR, distance, FAR):
+    if not arithmetic.exceeds("match", rules.FAR_AWAY, distance, rules.FAR_AWAY):
         return 0.0
     density = peak * math.exp(-distance / 2)
     return arithmetic.rounded(density, _EXP_ERROR * density)

@@ -1,6 +1,6 @@
 """Three tracks compete for the readings: a holder, which gives the estimate, and two challengers.
 
-docs/tracker.md explains the rules. The C in templates/tracker/ follows this file step for step.
+rules.py has the constants. The C in templates/tracker/ follows this file step for step.
 """
 
 import math
@@ -11,39 +11,11 @@ import numpy as np
 
 from ..model import Array
 from ..status import Status
+from . import rules
 from .belief import Arithmetic, Axis, Belief, Posterior
-from .track import MIN_WEIGHT, Match, Track, clutter_density
+from .track import Match, Track, clutter_density
 
-# By the number of axes: the squared distance, in sd, that holds 98.8% of good readings.
-# Within it, the challengers are not asked.
-CLOSE = {1: 6.25, 2: 8.75, 3: 11.0}
-
-# Evidence is a likelihood ratio against a sensor that gives clutter only.
-EVIDENCE_NEEDED = 1e4
-MAX_EVIDENCE = 4e6  # 400 times more, so the model's own readings lose OK in at most 1 of 400
-JUMP_EVIDENCE = 20.0  # the least with which a challenger's run counts
-MIN_LIKELIHOOD = 0.08  # outliers come in runs, so two in a row are never enough to lose OK
-
-# Shares are whole numbers, and fade with a time constant of MEMORY * confirm readings.
-FULL_SHARE = 32768
-MEMORY, MIN_MEMORY, MAX_MEMORY = 4, 20, 128
-RECURRING = 2  # returns that mark a challenger as an echo or a stale value
-REPLAY_RUN = 3  # the longest run of the holder's in which an exact repeat may be a stale value
-
-SEARCH_AFTER = 8  # new challengers since the holder took a reading, before faster rates are tried
-SEARCH_PERIOD = 16
-MAX_MISSING = 32  # readings since the holder last took one
-WIDE = 2.0  # the most that the value's variance may be for OK, in units of the usual V
-LEAP = 24.0  # a squared move that is too long to believe from one reading, in units of that
-
-MISFIT_ODDS = 1e3
-MAX_MISFIT = 1e6
-MAX_MISFIT_STEP = 8.0  # so it takes at least four readings
-MISFIT_LEAK = 0.7  # what a reading that is far beyond any noise leaves of the odds
-# The rival noise is Student's t with a scale of 4 sd: PEAK / (1 + distance / 16)^POWER times the
-# Gaussian's peak. By the number of axes:
-WIDE_PEAK = {1: 0.2, 2: 0.125, 3: 0.025}
-WIDE_POWER = {1: 1, 2: 2, 3: 2}
+_MAX_RUN = 255  # of an 8-bit counter
 
 
 class TrackEstimate(NamedTuple):
@@ -82,14 +54,15 @@ class Tracker:
     def __init__(self, axes: Sequence[Axis], arithmetic: Arithmetic | None = None) -> None:
         self.axes, self.arithmetic = axes, arithmetic or Arithmetic()
         self.model, self.confirm = axes[0].model, axes[0].motion.confirm
-        self.weight = max(self.model.weight, MIN_WEIGHT)
-        self.gain = FULL_SHARE // min(max(MEMORY * self.confirm, MIN_MEMORY), MAX_MEMORY)
+        self.weight = max(self.model.weight, rules.MIN_WEIGHT)
+        memory = min(max(rules.MEMORY * self.confirm, rules.MIN_MEMORY), rules.MAX_MEMORY)
+        self.gain = rules.FULL_SHARE // memory
         self.reset()
 
     def reset(self) -> None:
         """Forget every reading."""
         self.tracks = [Track([axis.prior() for axis in self.axes]) for _ in range(3)]
-        self.wide = [WIDE * axis.noise_variance for axis in self.axes]  # WIDE times the usual V
+        self.variance_limits = [rules.LIMIT_RATIO * axis.noise_variance for axis in self.axes]
         self.misfit = 1.0  # odds of wider noise
         self.unconfirmed = self.confirm  # readings that the holder must still take
         self.missing = self.unexplained = self.repeats = 0
@@ -118,12 +91,17 @@ class Tracker:
             self.repeats = min(self.repeats + 1, self.model.stuck_after) if x == self.last else 1
             self.last = x
         stuck = 0 < self.model.stuck_after <= self.repeats
-        signal, doubt = 0.0, None
+        signal, doubt, routine = 0.0, None, False
         if present and not stuck:
-            signal, doubt = self._take(x, clutter_density(self.axes, x, density))
+            p_c = clutter_density(self.axes, x, density)
+            self._fade_shares()
+            held = self.holder.weigh(self.axes, x, p_c, self.arithmetic)
+            routine = self._is_routine(held)
+            signal, doubt = self._take_routine(x, held) if routine else self._contest(x, p_c, held)
         else:
-            self.missing = min(self.missing + 1, MAX_MISSING)
-        self.status = Status.STUCK if stuck else self._judge(present)
+            self.missing = min(self.missing + 1, rules.COASTING_LIMIT)
+        if not routine:
+            self.status = Status.STUCK if stuck else self._judge(present)
         return self._estimate(self.holder, self.status, signal, doubt)
 
     def predict(self, dt: float) -> TrackEstimate | VectorTrackEstimate:
@@ -133,7 +111,7 @@ class Tracker:
         ahead = self.holder.copy()
         ahead.idle = dt
         ahead.advance(self.axes, self.arithmetic)
-        expired = self.status == Status.OK and self._is_stale(ahead)
+        expired = self.status == Status.OK and self._is_outdated(ahead)
         return self._estimate(ahead, Status.NO_DATA if expired else self.status)
 
     def _exceeds(self, name: str, value: float, limit: float) -> bool:
@@ -155,29 +133,56 @@ class Tracker:
 
     # One reading.
 
-    def _take(self, x: list[float], p_c: list[float]) -> tuple[float, list[float] | None]:
-        """Returns pi, and the vector whose outer product the doubt adds to the covariance."""
-        holder, challengers = self.holder, self.tracks[1:]
-        for track in self.tracks:  # the holder's share is rounded up, so it never fades to empty
-            track.share = (track.share * (FULL_SHARE - self.gain) + 32767 * (track is holder)) >> 15
-        held = holder.weigh(self.axes, x, p_c, self.arithmetic)
+    def _fade_shares(self) -> None:
+        """The holder's is rounded up, so it never fades to empty."""
+        for track in self.tracks:
+            up = rules.FULL_SHARE - 1 if track is self.holder else 0
+            track.share = (track.share * (rules.FULL_SHARE - self.gain) + up) // rules.FULL_SHARE
+
+    def _is_routine(self, held: Match) -> bool:
+        """Whether _take_routine() would do just what _contest() does, and the verdict would stay.
+
+        So a close call can go the long way, where it is counted. Near terms have no short way.
+        """
+        may_exceed = self.arithmetic.may_exceed
+        return (
+            not self.model.near
+            and held.likelihood > rules.ROUTINE_LIKELIHOOD
+            and not may_exceed(held.distance, rules.USUAL.of(len(self.axes)))
+            and self.status == Status.OK
+            and self.misfit <= 1
+            and not any(map(may_exceed, held.variances, self.variance_limits))
+            and (not held.repeats or self.holder.run >= rules.REPLAY_RUN)
+        )
+
+    def _take_routine(self, x: list[float], held: Match) -> tuple[float, list[float]]:
+        holder, total, doubt = self.holder, held.likelihood + self.weight, self._doubt(held)
+        holder.evidence = min(holder.evidence * total, rules.MAX_EVIDENCE)
+        self._learn_variance_limits(held.variances)
+        self.missing = self.unexplained = 0
+        self._end_runs(forget=True)
+        self._correct(holder, held, self.weight)
+        self._credit(holder, x, held)
+        return held.signal / total, doubt
+
+    def _contest(
+        self, x: list[float], p_c: list[float], held: Match
+    ) -> tuple[float, list[float] | None]:
+        """Give any reading to the tracks. Returns pi, and the doubt if the holder stays."""
+        holder = self.holder
         taken = self._exceeds("match", held.likelihood, self.weight)
-        close = taken and self._exceeds("match", CLOSE[len(x)], held.distance)
+        close = taken and self._exceeds("match", rules.CLOSE.of(len(x)), held.distance)
         rival, best = None, held
-        if not close or (holder.run == 0 and self._is_wide(held.variances)):
+        if not close or (holder.run == 0 and self._is_uncertain(held.variances)):
             rival, best = self._best_challenger(x, p_c, held, close)
         if rival and holder.run == 0:  # a coasting holder must not swallow a run of outliers
             held, taken = held._replace(likelihood=0.0, signal=0.0), False
-        # A jump or a stale value is no sign of wide noise.
+        # A jump or a stale value is no sign of wider noise.
         if taken or not rival or not (rival.run or best.repeats):
-            self._score_misfit(held)
+            self._update_misfit(held)
 
-        total = held.likelihood + self.weight
-        doubt = [
-            math.sqrt(held.likelihood * self.weight) / total * belief.variance * posterior.pull
-            for belief, posterior in zip(holder.beliefs, held.posteriors, strict=True)
-        ]
-        self._score(holder, held.likelihood)
+        doubt = self._doubt(held)
+        self._update_evidence(holder, held.likelihood)
         leapt = held.likelihood > 0 and self._correct(holder, held, self.weight)
         if taken:
             self._confirm(held, leapt)
@@ -185,26 +190,35 @@ class Tracker:
         else:
             holder.run = 0
         if rival:
-            rival.returns = min(rival.returns + (rival.run == 0), RECURRING)
+            rival.returns = min(rival.returns + (rival.run == 0), rules.RECURRING)
             self._correct(rival, best, 0.0)  # whole, which keeps it from spreading over clutter
             self._credit(rival, x, best)
-        elif close:
-            for track in challengers:
-                track.run = 0
-                track.evidence *= held.repeats and holder.run <= REPLAY_RUN
+        elif close:  # a stale value must not hide the true one
+            self._end_runs(forget=holder.run > rules.REPLAY_RUN or not held.repeats)
         else:
             rival = self._start_challenger(x)
             best = held._replace(likelihood=1 - self.weight, signal=1 - self.weight)
         if rival and self._takes_over(rival):
             return best.signal / (best.likelihood + self.weight), None
-        return held.signal / total, doubt
+        return held.signal / (held.likelihood + self.weight), doubt
 
-    def _is_wide(self, variances: Sequence[float]) -> bool:
-        return any(self._exceeds("wide", *pair) for pair in zip(variances, self.wide, strict=True))
+    def _doubt(self, held: Match) -> list[float]:
+        """The vector whose outer product the doubt about a reading adds to the covariance."""
+        sd = math.sqrt(held.likelihood * self.weight) / (held.likelihood + self.weight)
+        pairs = zip(self.holder.beliefs, held.posteriors, strict=True)
+        return [sd * belief.variance * posterior.scaled_error for belief, posterior in pairs]
 
-    def _score(self, track: Track, likelihood: float) -> None:
-        evidence = track.evidence * max(likelihood + self.weight, MIN_LIKELIHOOD)
-        track.evidence = min(max(evidence, 1), MAX_EVIDENCE)
+    def _end_runs(self, forget: bool) -> None:
+        for track in self.tracks[1:]:
+            track.run, track.evidence = 0, 0.0 if forget else track.evidence
+
+    def _is_uncertain(self, variances: Sequence[float]) -> bool:
+        pairs = zip(variances, self.variance_limits, strict=True)
+        return any(self._exceeds("limit", *pair) for pair in pairs)
+
+    def _update_evidence(self, track: Track, likelihood: float) -> None:
+        evidence = track.evidence * max(likelihood + self.weight, rules.MIN_LIKELIHOOD)
+        track.evidence = min(max(evidence, 1), rules.MAX_EVIDENCE)
 
     def _best_challenger(
         self, x: list[float], p_c: list[float], held: Match, close: bool
@@ -212,28 +226,29 @@ class Tracker:
         """The one that explains the reading best, if it does so better than the holder."""
         rival, best, bar = None, held, max(held.likelihood, self.weight)
         for track in self.tracks[1:]:
-            if track.share <= self.gain // 8 or (close and track.run == 0):
+            if track.share <= self.gain // rules.FADED or (close and track.run == 0):
                 continue
-            step = 0.0
+            support = 0.0
             if not track.is_far(self.axes, x, self.arithmetic):
                 track.advance(self.axes, self.arithmetic)
                 match = track.weigh(self.axes, x, p_c, self.arithmetic)
                 if self._exceeds("match", match.likelihood, bar):
                     rival, best, bar = track, match, match.likelihood
                 # Its evidence grows only by what the holder does not explain.
-                replayed = match.repeats and track.run == 0
-                step = 1 - self.weight if replayed else match.likelihood / max(held.likelihood, 1)
+                unexplained = match.likelihood / max(held.likelihood, 1)
+                support = 1 - self.weight if track.is_replayed(match) else unexplained
             if track.evidence > 1 or rival is track:
-                self._score(track, step)
+                self._update_evidence(track, support)
         return rival, best
 
-    def _score_misfit(self, held: Match) -> None:
+    def _update_misfit(self, held: Match) -> None:
         """A CUSUM of the odds that the noise is wider than the model says."""
         axes = len(self.axes)
-        if self.misfit > 1 or self._exceeds("match", held.distance, axes + 2):
-            wide = WIDE_PEAK[axes] * held.peak / (1 + held.distance / 16) ** WIDE_POWER[axes]
-            step = min((MISFIT_LEAK + wide) / (1 + held.likelihood), MAX_MISFIT_STEP)
-            self.misfit = min(max(self.misfit * step, 1), MAX_MISFIT)
+        if self.misfit > 1 or self._exceeds("match", held.distance, rules.USUAL.of(axes)):
+            fall = (1 + held.distance / rules.STUDENT_SCALE) ** rules.STUDENT_POWER[axes]
+            student = rules.STUDENT_PEAK.of(axes) * held.peak / fall
+            step = min((rules.MISFIT_LEAK + student) / (1 + held.likelihood), rules.MAX_MISFIT_STEP)
+            self.misfit = min(max(self.misfit * step, 1), rules.MISFIT_CEILING)
 
     def _correct(self, track: Track, match: Match, clutter: float) -> bool:
         """Mix "it is good" with "it is clutter", by pi and 1 - pi. Returns whether it leapt."""
@@ -242,59 +257,79 @@ class Tracker:
         for a, (axis, belief) in enumerate(zip(self.axes, track.beliefs, strict=True)):
             posterior = match.posteriors[a].mixed(Posterior(), *weights, belief.variance)
             shift = axis.correct(belief, posterior, self.arithmetic)
-            leapt |= clutter > 0 and self._exceeds("leap", shift**2, LEAP * self.wide[a])
+            leap = rules.LEAP * self.variance_limits[a]
+            leapt |= clutter > 0 and self._exceeds("leap", shift**2, leap)
         return leapt
+
+    def _learn_variance_limits(self, variances: Sequence[float]) -> None:
+        """Each is LIMIT_RATIO times a running mean of V."""
+        for a, limit in enumerate(self.variance_limits):
+            news = (
+                rules.LIMIT_GAIN * rules.LIMIT_RATIO * min(variances[a], rules.LIMIT_CLIP * limit)
+            )
+            self.variance_limits[a] = (1 - rules.LIMIT_GAIN) * limit + news
 
     def _confirm(self, held: Match, leapt: bool) -> None:
         """A leap, which a holder can make after a gap, needs as many readings as a jump does."""
         if self.unconfirmed:
-            self.wide = [WIDE * variance for variance in held.variances]
+            self.variance_limits = [rules.LIMIT_RATIO * variance for variance in held.variances]
             self.unconfirmed -= not leapt
         else:
-            pairs = zip(held.variances, self.wide, strict=True)
-            self.wide = [15 / 16 * wide + WIDE / 16 * min(v, 2 * wide) for v, wide in pairs]
-            self.unconfirmed = (self.confirm - 1) * leapt
+            self._learn_variance_limits(held.variances)
+            self.unconfirmed = self.confirm - 1 if leapt else 0
         self.missing = self.unexplained = 0
 
     def _credit(self, track: Track, x: list[float], match: Match) -> None:
         """Count a reading as the track's own."""
         for belief, each, step in zip(track.beliefs, x, match.steps, strict=True):
             belief.anchor, belief.offset = each, belief.offset - step
-        track.share += self.gain // 4 if match.repeats and track.run == 0 else self.gain
-        track.run = min(track.run + 1, 255)
+        track.share += self.gain // rules.REPLAY_DISCOUNT if track.is_replayed(match) else self.gain
+        track.run = min(track.run + 1, _MAX_RUN)
 
     def _rank(self, track: Track) -> int:
-        running = track.run >= 2 and self._exceeds("rank", track.evidence, 2)
-        return track.share + FULL_SHARE * running
+        """By share, but one that is on a run comes first."""
+        running = track.run >= rules.MIN_RUN and self._exceeds(
+            "rank", track.evidence, rules.RUN_EVIDENCE
+        )
+        return track.share + rules.FULL_SHARE * running
 
     def _start_challenger(self, x: list[float]) -> Track:
         """In the weaker one's place. Its rate may be 0, or the holder's, or what rate_sd allows."""
-        self.unexplained = (self.unexplained + 1) % SEARCH_PERIOD
+        self.unexplained = (self.unexplained + 1) % rules.SEARCH_PERIOD
         beliefs = []
         for axis, each, held in zip(self.axes, x, self.holder.beliefs, strict=True):
             variance = axis.motion.rate_sd**2 + held.rate * held.rate * (not self.unconfirmed)
-            variance *= 8 ** max(self.unexplained - SEARCH_AFTER, 0)
-            variance = min(variance, self.arithmetic.max_rate_sd**2 / 4)
+            variance *= rules.SEARCH_GROWTH ** max(self.unexplained - rules.SEARCH_AFTER, 0)
+            variance = min(variance, rules.RATE_HEADROOM * self.arithmetic.max_rate_sd**2)
             beliefs.append(Belief(each, axis.noise_variance, variance))
         place = 2 if self._rank(self.tracks[1]) > self._rank(self.tracks[2]) else 1
         self.tracks[place] = Track(beliefs, evidence=1.0, share=self.gain, run=1)
         return self.tracks[place]
 
-    def _contests(self, evidence: float) -> bool:
+    def _is_contender(self, evidence: float) -> bool:
         """Whether a challenger with this evidence makes a jump about as likely as not."""
-        return self._exceeds("contest", evidence * EVIDENCE_NEEDED, self.holder.evidence)
+        return self._exceeds("contest", evidence * rules.EVIDENCE_NEEDED, self.holder.evidence)
+
+    def _has_jumped(self, rival: Track, recurring: bool) -> bool:
+        return (
+            rival.run >= self.confirm + rules.RECURRING_EXTRA * recurring
+            and self._exceeds("contest", rival.evidence, rules.JUMP_EVIDENCE)
+            and self._is_contender(rival.evidence)
+        )
+
+    def _outnumbers(self, rival: Track) -> bool:
+        return 2 * rival.share > rules.MAJORITY_HALVES * self.holder.share
+
+    def _may_replace(self, rival: Track) -> bool:
+        """Against a sound holder, a majority of a few readings is not enough."""
+        is_proven = rival.run >= rules.MIN_RUN and rival.share >= rules.PROVEN_SHARE
+        return self.unconfirmed > 0 or self.holder.share == 0 or is_proven
 
     def _takes_over(self, rival: Track) -> bool:
         """Makes the rival the holder if it has earned that. The old holder becomes a challenger."""
-        holder, recurring = self.holder, rival.returns >= RECURRING
-        jump = (
-            rival.run >= self.confirm + 2 * recurring
-            and self._exceeds("contest", rival.evidence, JUMP_EVIDENCE)
-            and self._contests(rival.evidence)
-        )
-        seasoned = rival.run >= 2 and rival.share >= FULL_SHARE // 4
-        outnumbers = 2 * rival.share > 3 * holder.share
-        if not (jump or (outnumbers and (seasoned or self.unconfirmed or holder.share == 0))):
+        holder, recurring = self.holder, rival.returns >= rules.RECURRING
+        jump = self._has_jumped(rival, recurring)
+        if not (jump or (self._outnumbers(rival) and self._may_replace(rival))):
             return False
         holder.run, holder.evidence, holder.returns = 0, 0.0, int(recurring or not jump)
         self.tracks[1 if rival is self.tracks[1] else 2], self.tracks[0] = holder, rival
@@ -304,22 +339,28 @@ class Tracker:
 
     # The verdict.
 
-    def _is_stale(self, track: Track) -> bool:
-        wide = self._is_wide([belief.variance for belief in track.beliefs])
-        return wide or track.share == 0 or self.missing >= MAX_MISSING
+    def _is_outdated(self, track: Track) -> bool:
+        uncertain = self._is_uncertain([belief.variance for belief in track.beliefs])
+        return uncertain or track.share == 0 or self.missing >= rules.COASTING_LIMIT
+
+    def _is_tied(self, track: Track) -> bool:
+        """Whether a challenger that keeps coming back has about as many readings as the holder."""
+        return track.returns > 0 and 8 * track.share > rules.TIE_EIGHTHS * self.holder.share
 
     def _judge(self, present: bool) -> Status:
         holder, challengers = self.holder, self.tracks[1:]
-        stale, strongest = self._is_stale(holder), max(track.evidence for track in challengers)
-        level = any(track.returns and 8 * track.share > 7 * holder.share for track in challengers)
-        if stale and not present:
+        outdated, strongest = (
+            self._is_outdated(holder),
+            max(track.evidence for track in challengers),
+        )
+        if outdated and not present:
             return Status.NO_DATA
-        if self._exceeds("verdict", self.misfit, MISFIT_ODDS):
+        if self._exceeds("verdict", self.misfit, rules.MISFIT_ODDS):
             return Status.MISFIT
-        if self._exceeds("verdict", EVIDENCE_NEEDED, max(holder.evidence, strongest)):
+        if self._exceeds("verdict", rules.EVIDENCE_NEEDED, max(holder.evidence, strongest)):
             return Status.NO_SIGNAL
-        if level or self._contests(strongest):
+        if any(map(self._is_tied, challengers)) or self._is_contender(strongest):
             return Status.AMBIGUOUS
-        if stale:
+        if outdated:
             return Status.NO_SIGNAL
         return Status.NOT_CONVERGED if self.unconfirmed else Status.OK

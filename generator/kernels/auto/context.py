@@ -1,8 +1,10 @@
 """What the templates in templates/auto need: above all, the reference's constants as C."""
 
 import zlib
+from collections.abc import Callable
 from typing import Any
 
+from cluttergen.kernels.constants import Define, defines
 from cluttergen.kernels.interface import REAL, Interface
 from cluttergen.reference.auto import ARITHMETIC, rules
 from cluttergen.reference.auto.arithmetic import Integers
@@ -20,6 +22,28 @@ def layout(interface: Interface) -> int:
     return zlib.crc32(text.encode()) | 1 << 31  # never near 0, nor REFUSED
 
 
+def _of_arithmetic(spec: Spec, literal: Callable[[float], str]) -> list[Define]:
+    a = ARITHMETIC[spec.precision]
+    if not isinstance(a, Integers):
+        return [
+            Define("REACH", literal(a.reach), "the greatest reading or time: no sum overflows"),
+            Define("TINY", literal(a.tiny), "keeps a divisor from 0"),
+            Define("EPSILON", literal(a.epsilon), "the most that rounding changes a number by"),
+            Define("MIN_SD", literal(a.min_sd), "its square is a normal number"),
+            Define("MAX_SD", literal(a.max_sd), "its square is finite"),
+        ]
+    limits = [
+        Define("ONE", f"{a.one}U", "as a fraction, and one count as an offset"),
+        Define("TINY", f"{a.tiny}U", "keeps a divisor from 0"),
+        Define("REACH", f"UINT32_C({a.reach})", "the greatest reading or time"),
+        Define("LIMIT", f"UINT32_C(0x{a.limit:X})", "of a magnitude that is multiplied by ONE"),
+        Define("FARTHEST", f"UINT32_C(0x{a.farthest:X})", "counts: a greater difference is cut"),
+        Define("MAX_RATIO", f"{a.max_ratio}U", "of two times, which bounds the loop that divides"),
+    ]
+    turn = Define("MAX_TURN", f"UINT32_C({a.max_turn})", "of an angle, in counts")
+    return [*limits, turn] if spec.wraps else limits
+
+
 def context(spec: Spec, interface: Interface) -> dict[str, Any]:
     """See Kernel.context."""
     arithmetic, literal = ARITHMETIC[spec.precision], interface.precision.literal
@@ -31,32 +55,23 @@ def context(spec: Spec, interface: Interface) -> dict[str, Any]:
     def fraction(sixtyfourths: int) -> str:
         return magnitude(arithmetic.fraction(sixtyfourths))
 
-    forms = {rules.Count: "{}U".format, rules.Factor: magnitude, rules.Sixtyfourths: fraction}
-    constants = [
-        (name, forms[type(rule)](int(rule)), rule.reason)
-        for name, rule in vars(rules).items()
-        if isinstance(rule, rules.Rule) and (spec.range or name != "CHAOS")
-    ]
-    if isinstance(arithmetic, Integers):
-        constants += [
-            ("MAX_TURN", f"UINT32_C({arithmetic.max_turn})", "of an angle, in counts")
-        ] * spec.wraps
+    def of_rule(rule: int) -> str:
+        return fraction(rule) if isinstance(rule, rules.Sixtyfourths) else magnitude(rule)
+
+    constants = defines(rules, of_rule, unused=[] if spec.range else ["CHAOS"])
+    constants["The limits of the arithmetic."] = _of_arithmetic(spec, literal)
+    if integer:
         nothing = {"mean": "0", "sd": "UINT32_MAX", "rate": "0", "rate_sd": "UINT32_MAX"}
         nothing |= {"interval": "0U", "signal": "0U"}
     else:
-        constants += [
-            ("EPSILON", literal(arithmetic.epsilon), "the most that rounding changes a number by"),
-            ("MIN_SD", literal(arithmetic.min_sd), "its square is a normal number"),
-            ("MAX_SD", literal(arithmetic.max_sd), "its square is finite"),
-        ]
         nothing = dict.fromkeys(("mean", "variance", "rate", "rate_variance", "signal"), literal(0))
         nothing |= dict.fromkeys(("variance", "rate_variance"), "MAX_SD * MAX_SD")
     if spec.range:
         nothing["mean"] = literal(spec.bounds[0])
     state = next(each for each in interface.structs if each.name == "tracker")
     return {
-        "rule": rules,
         "arithmetic": arithmetic,
+        "bank": rules.BANK,
         "integer": integer,
         "constants": constants,
         "fraction": fraction,

@@ -1,17 +1,27 @@
-"""What the templates in templates/tracker need."""
+"""What the templates in templates/tracker need: above all, the reference's constants as C."""
 
+import re
 import zlib
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from cluttergen.kernels.constants import Define, defines
 from cluttergen.kernels.interface import Interface
 from cluttergen.kernels.tracker import running
-from cluttergen.reference.tracker import belief, track, tracker
+from cluttergen.reference.rule import ByAxes
+from cluttergen.reference.tracker import rules
 from cluttergen.spec import Spec
 from cluttergen.spec.checks import MAX_NEAR_RATIO, MIN_NEAR_RATIO
 from cluttergen.spec.circle import MIN_TURN
 from cluttergen.spec.keys import TIME_UNITS
 from cluttergen.spec.motion import MAX_CONFIRM
 from cluttergen.version import VERSION
+
+_SKETCH_MS = 50  # between the sketch's readings, if the spec does not say
+_MAX_DELAY_MS = 2**31 - 1
 
 
 def _layout(spec: Spec, interface: Interface) -> int:
@@ -20,21 +30,79 @@ def _layout(spec: Spec, interface: Interface) -> int:
     return zlib.crc32(repr((VERSION, spec.precision, spec.kind, slots)).encode())
 
 
+def _is_gated(spec: Spec) -> bool:
+    """Whether the C has is_far(). There is none for a circle or an echo."""
+    return not (spec.wraps or spec.near)
+
+
+def _constants(spec: Spec, interface: Interface) -> dict[str, list[Define]]:
+    precision, arithmetic = interface.precision, running.arithmetic_of(spec)
+    needed = {
+        "MAX_TURNS": spec.wraps,
+        "ROUTINE_LIKELIHOOD": not spec.near,
+        "NEGLIGIBLE": spec.near,
+        "MIN_DIVISOR": spec.axes > 1,
+        "GATE": _is_gated(spec),
+        "MAX_CLUTTER_DISTANCE": spec.kind == "gaussian",
+        "MAX_CLUTTER_SDS": spec.kind == "gaussian",
+    }
+
+    def literal(rule: float | ByAxes) -> str:
+        return precision.literal(rule.of(spec.axes) if isinstance(rule, ByAxes) else rule)
+
+    limits = [
+        ("MAX_RATE_VARIANCE", arithmetic.max_rate_sd**2, "a track is lost at it, before overflow"),
+        ("MARGIN", arithmetic.margin, "32 times the rounding error"),
+        ("ROUNDING", arithmetic.rounding, "the sd of rounding a number, over its size"),
+    ]
+    if spec.kind == "per_reading":
+        # With one axis, peak_of() multiplies its scale by up to 1 / noise_sd before it limits it.
+        tiny = float(np.finfo(precision.dtype).tiny)
+        least = tiny if spec.axes > 1 else 1e-6 / precision.max_magnitude
+        limits.append(("MIN_DENSITY", least, "of clutter, so that likelihoods stay finite"))
+    of_type = [Define(name, literal(value), reason) for name, value, reason in limits]
+    unused = [name for name in needed if not needed[name]]
+    return defines(rules, literal, unused) | {f"The limits of a {precision.c_type}.": of_type}
+
+
+def _each_axis(indices: list[str], operator: str = "", *, caller: Callable[[], str]) -> str:
+    """For `{% call each_axis() %}`: the block's C once for each axis, with its index for `[a]`.
+
+    With an operator, the block is one line, and the copies of its value or condition are joined.
+    """
+    if not operator:
+        return "".join(caller().replace("[a]", index) for index in indices)
+    line = re.fullmatch(r"(.*?(?:return | = |if \())(.*)(;\n|\) \{\n)", caller())
+    assert line, caller()
+    head, value, tail = line.groups()
+    joint = f" {operator}\n" + " " * len(head)
+    return head + joint.join(value.replace("[a]", index) for index in indices) + tail
+
+
+def _sketch_times(spec: Spec) -> dict[str, Any]:
+    """The spec's unit of time, and the sketch's delay, in milliseconds."""
+    seconds = TIME_UNITS[spec.time_unit].seconds if spec.time_unit else None
+    delay = round(1000 * seconds * spec.usual_dt) if seconds and spec.usual_dt else _SKETCH_MS
+    return {"unit_ms": 1000 * (seconds or 1), "delay_ms": min(max(delay, 1), _MAX_DELAY_MS)}
+
+
 def context(spec: Spec, interface: Interface) -> dict[str, Any]:
     """See Kernel.context."""
-    return {
-        "maths": belief,
-        "limits": track,
-        "rule": tracker,
-        "vector": spec.axes > 1,
-        "per_axis": "OUTLINED" if spec.axes > 1 else "static inline",
+    vector, fields = spec.axes > 1, list(interface.initializers)
+    indices = [f"[{a}]" for a in range(spec.axes)] if vector else [""]
+    return _sketch_times(spec) | {
+        "constants": _constants(spec, interface),
+        "student_power": rules.STUDENT_POWER[spec.axes],
+        "vector": vector,
+        "indices": indices,
+        "each_axis": partial(_each_axis, indices),
+        "per_axis": "OUTLINED" if vector else "static inline",
         "shared": any(axis.shared_sd for axis in spec.per_axis),
-        "gated": not (spec.wraps or spec.near),
+        "gated": _is_gated(spec),
         "per_reading": spec.kind == "per_reading",
         "min_turn": MIN_TURN,
         "max_confirm": MAX_CONFIRM,
-        "arithmetic": running.arithmetic_of(spec),
         "near_ratios": (MIN_NEAR_RATIO, MAX_NEAR_RATIO),
-        "unit_seconds": TIME_UNITS[unit].seconds if (unit := spec.time_unit) else None,
         "layout": _layout(spec, interface),
+        "after_confirm": fields[fields.index("confirm") + 1 :],
     }

@@ -13,7 +13,7 @@ NAMES = {
     "contest": "evidence on the edge of a takeover",
     "rank": "two challengers rank alike",
     "leap": "a move on the edge of needing confirmation",
-    "wide": "a variance on the edge of being too wide",
+    "limit": "a variance on the edge of being too wide",
     "lost": "a track on the edge of being lost",
     "wrap": "a reading half a turn away",
     "verdict": "verdict on its threshold",
@@ -49,6 +49,9 @@ class Flipping(Arithmetic):
             self.close.append(name)
             return (value > limit) != (len(self.close) - 1 in self.flips)
         return value > limit
+
+    def may_exceed(self, value: float, limit: float) -> bool:
+        return value > limit * (1 - self.closeness)
 
     def rounded(self, value: float, size: float) -> float:
         """Up to four roundings."""

@@ -22,7 +22,8 @@ from cluttergen.spec.precision import PRECISIONS
 
 _STATE_SLACK = 30  # times the bound: evidence is a long product of exponentials
 _MOST_FLIPS = 8  # of the latest close calls, to try at each mismatch
-_SHAKES = 12
+_SHAKES = 12  # replays with disturbed rounding, to find how far it can move a number
+_REAL_FIELDS = ("wide", "misfit", "evidence")  # of the state that is compared; the rest are counts
 
 
 class Call(NamedTuple):
@@ -45,8 +46,8 @@ class _Answers(NamedTuple):
 def _state_of(tracker: Tracker) -> dict[str, float]:
     """What decides later answers, by its place in the C. So a fault need not show at once."""
     state = {k: getattr(tracker, k) for k in ("unconfirmed", "missing", "unexplained", "misfit")}
-    for a, wide in enumerate(tracker.wide):
-        state["axis" + f"[{a}]" * (len(tracker.wide) > 1) + ".wide"] = wide
+    for a, limit in enumerate(tracker.variance_limits):
+        state[f"axis[{a}].wide" if len(tracker.axes) > 1 else "axis.wide"] = limit
     for i, track in enumerate(tracker.tracks):
         names = "evidence", "share", "run", "returns"
         state |= {f"tracks[{i}].{name}": getattr(track, name) for name in names}
@@ -148,7 +149,7 @@ class Sequence(Case):
         """Counts must be equal. A small core does not give its state."""
         return {
             path: abs(got.state.get(path, value) - value)
-            / (_STATE_SLACK * (value or 1) if path.endswith(("wide", "misfit", "evidence")) else 1)
+            / (_STATE_SLACK * (value or 1) if path.endswith(_REAL_FIELDS) else 1)
             for path, value in expected.state.items()
         }
 
