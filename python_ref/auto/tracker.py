@@ -55,7 +55,7 @@ class AutoTracker:
             return angle - turn if angle > 0 else angle + turn
         return angle
 
-    def _place(self, offset: Number) -> Number:
+    def _reading_at(self, offset: Number) -> Number:
         """The reading at an offset from the anchor."""
         a = self.arithmetic
         x = self.state.anchor + a.to_reading(offset)
@@ -74,21 +74,21 @@ class AutoTracker:
         slack = a.divided(abs(travel) + rules.GATE_HALF_STEPS * t.step, 2)
         return a.limited(rules.GATE * a.limited(t.scatter) + slack)
 
-    def _confirm(self) -> int:
+    def _needed_if_agreeing(self) -> int:
         """The agreeing misses that make a jump."""
         return self.sensor.confirm + min(
             self.state.patience // rules.PATIENCE_UNIT, rules.MAX_EXTRA
         )
 
-    def _confirm_loose(self) -> int:
+    def _needed_if_scattered(self) -> int:
         """The same for those that only roughly agree, as outliers do by chance."""
         extra = min(self.state.outliers // rules.OUTLIERS_PER_EXTRA, rules.MAX_EXTRA)
-        return max(self._confirm(), self.sensor.confirm + extra)
+        return max(self._needed_if_agreeing(), self.sensor.confirm + extra)
 
     def _learn_false_run(self, misses: int, agreeing: int) -> None:
         t, confirm = self.state, self.sensor.confirm
         t.outliers = min(t.outliers + misses * rules.OUTLIER_UNIT, _MOST)
-        if agreeing >= confirm and agreeing + 1 >= self._confirm():
+        if agreeing >= confirm and agreeing + 1 >= self._needed_if_agreeing():
             enough = min(agreeing + 1 - confirm, rules.MAX_EXTRA)
             most = (enough + 1) * rules.PATIENCE_UNIT - 1
             t.patience = min(t.patience + rules.PATIENCE_GAIN, most)
@@ -104,9 +104,9 @@ class AutoTracker:
             return 0
         old = t.interval or elapsed
         longest = min(elapsed, rules.LONGEST * old)
-        pull = a.divided(abs(longest - old), rules.INTERVAL_MEMORY)
-        pull = max(pull, min(a.tiny, abs(longest - old)))
-        t.interval = old + pull if longest > old else old - pull
+        change = a.divided(abs(longest - old), rules.INTERVAL_MEMORY)
+        change = max(change, min(a.tiny, abs(longest - old)))
+        t.interval = old + change if longest > old else old - change
         stretch = a.ratio(t.interval, old)
         for f in t.filters:
             f.rate = a.times(f.rate, stretch)
@@ -163,7 +163,7 @@ class AutoTracker:
         reach = self.arithmetic.divided(rules.GATE_HALF_STEPS * self.state.least, 2)
         return self.choices.exceeds("a step", reach, size)
 
-    def _sight_step(self) -> None:
+    def _count_sighting(self) -> None:
         t = self.state
         if self._is_within_steps(t.deviation):
             t.sightings = min(t.sightings + 1, rules.SIGHTINGS)
@@ -210,8 +210,10 @@ class AutoTracker:
         t = self.state
         since = max(rules.PROBATION - t.probation, 0)
         if not self._is_within_steps(t.deviation):
-            self._learn_false_run(self._confirm() + since, t.jump_run and t.jump_run + since)
-        self._sight_step()
+            self._learn_false_run(
+                self._needed_if_agreeing() + since, t.jump_run and t.jump_run + since
+            )
+        self._count_sighting()
         t.scatter = self.arithmetic.times(t.former_gate, self.arithmetic.fraction(rules.PER_GATE))
         t.probation, t.pending = 0, 0 if t.scatter + t.step else rules.PENDING
         self._restart(x)
@@ -226,7 +228,7 @@ class AutoTracker:
                 t.sightings = t.flickers = 0
             t.least, t.step = min(t.least, t.change), min(t.step, t.change)
             if t.misses > 2:
-                self._sight_step()
+                self._count_sighting()
         spread = max(t.change, before) if t.misses > 2 else t.change
         slack = gate + a.divided(t.deviation, rules.AGREEMENT)
         agree = t.misses == 1 or not exceeds("agreement", spread, slack)
@@ -237,13 +239,13 @@ class AutoTracker:
         )
         if near:
             t.scatter += a.divided(gate, rules.NEAR_GROWTH)
-        loose = self._confirm_loose() + (0 if roughly else rules.OVERDUE)
-        confirmed = t.misses >= (self._confirm() if agree else loose)
+        loose = self._needed_if_scattered() + (0 if roughly else rules.OVERDUE)
+        confirmed = t.misses >= (self._needed_if_agreeing() if agree else loose)
         if confirmed or exceeds("a gap", intervals, a.fraction(rules.GAP), 0):
-            t.former, t.former_gate, t.jump_run = self._place(predicted), gate, t.agreeing
+            t.former, t.former_gate, t.jump_run = self._reading_at(predicted), gate, t.agreeing
             t.probation = rules.PROBATION + 1
             t.scatter = max(t.scatter, spread) if confirmed else t.scatter
-            self._sight_step()
+            self._count_sighting()
             t.pending = rules.PENDING if t.scatter + t.step else rules.NOISELESS
             self._restart(x)
 
@@ -275,7 +277,7 @@ class AutoTracker:
         sd += a.divided(a.limited(t.least if t.flickers else t.step), rules.STEP_SD)
         if status != Status.OK or self._is_flicker():  # the last reading may be the truth
             sd = max(sd, a.divided(t.deviation, 2))
-        mean = self._place(a.limited(t.mean) + a.times(t.rate, ahead))
+        mean = self._reading_at(a.limited(t.mean) + a.times(t.rate, ahead))
         return Result(status, mean, sd, a.limited(t.rate), a.times(sd, gain), t.interval)
 
     def _judge(self, waited: Number) -> Status:
@@ -292,7 +294,10 @@ class AutoTracker:
         if not t.misses:
             clear = not exceeds("doubt", t.deviation, a.divided(gate, 2))
             return Status.OK if clear else Status.AMBIGUOUS
-        is_early = 2 * t.agreeing < self._confirm() and 2 * t.misses < self._confirm_loose()
+        is_early = (
+            2 * t.agreeing < self._needed_if_agreeing()
+            and 2 * t.misses < self._needed_if_scattered()
+        )
         if t.misses > 1 and not t.agreeing and not is_early:
             return Status.NO_SIGNAL
         if self._is_flicker():

@@ -22,6 +22,11 @@ def layout(interface: Interface) -> int:
     return zlib.crc32(text.encode()) | 1 << 31  # never near 0, nor REFUSED
 
 
+def _with_unit(define: Define) -> Define:
+    is_fraction = isinstance(vars(rules).get(define.name), rules.Sixtyfourths)
+    return define._replace(reason=f"in 64ths: {define.reason}") if is_fraction else define
+
+
 def _of_arithmetic(spec: Spec, literal: Callable[[float], str]) -> list[Define]:
     a = ARITHMETIC[spec.precision]
     if not isinstance(a, Integers):
@@ -34,6 +39,7 @@ def _of_arithmetic(spec: Spec, literal: Callable[[float], str]) -> list[Define]:
         ]
     limits = [
         Define("ONE", f"{a.one}U", "as a fraction, and one count as an offset"),
+        Define("FRACTION_BITS", f"{a.one.bit_length() - 1}U", "ONE is 2 to this power"),
         Define("TINY", f"{a.tiny}U", "keeps a divisor from 0"),
         Define("REACH", f"UINT32_C({a.reach})", "the greatest reading or time"),
         Define("LIMIT", f"UINT32_C(0x{a.limit:X})", "of a magnitude that is multiplied by ONE"),
@@ -61,6 +67,8 @@ def context(spec: Spec, interface: Interface) -> dict[str, Any]:
     constants = defines(rules, of_rule, unused=[] if spec.range else ["CHAOS"])
     constants["The limits of the arithmetic."] = _of_arithmetic(spec, literal)
     if integer:
+        for group in constants.values():
+            group[:] = map(_with_unit, group)
         nothing = {"mean": "0", "sd": "UINT32_MAX", "rate": "0", "rate_sd": "UINT32_MAX"}
         nothing |= {"interval": "0U", "signal": "0U"}
     else:
