@@ -1,4 +1,4 @@
-"""Errors of the generated C beside the usual filters, and of `fit`. Rewrites docs/accuracy.md.
+"""Errors of a window beside the usual filters, and of `fit`. Rewrites their tables in RESULTS.md.
 
 python benchmarks/accuracy.py [DATA]
 
@@ -16,13 +16,12 @@ import numpy as np
 from accuracy_rivals import RIVALS
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from pages import fill, markdown
+from pages import fill, folder_of_logs, markdown
 
 from cluttergen import Estimator, Spec, Status, fit, load_spec
 from cluttergen.logs.reading import read_log
 from cluttergen.reference.model import Array
 
-ROOT = Path(__file__).resolve().parent.parent
 SD, RANGE, WINDOWS, FITS = 5.0, (0, 4000), 20_000, 20
 GROSS = 3  # noise sd
 
@@ -222,7 +221,7 @@ def real_tables(folder: Path) -> dict[str, str]:
 
 
 def main() -> None:
-    folder = Path(sys.argv[1]) if sys.argv[1:] else ROOT.parent / "shared" / "data"
+    folder = folder_of_logs("data")
     tables = {
         **error_tables("sensor", map(simulated_case, SENSORS)),
         **error_tables("noise", (case for kind in NEAR_NOISES for case in fitted_cases(kind))),
@@ -232,7 +231,7 @@ def main() -> None:
         tables |= real_tables(folder)
     else:
         print(f"the real logs are not in {folder}; their tables are unchanged", file=sys.stderr)
-    fill("accuracy.md", tables)
+    fill(tables)
 
 
 if __name__ == "__main__":

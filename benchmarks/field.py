@@ -1,4 +1,4 @@
-"""Score the auto tracker on the field board, and rewrite its table in docs/auto.md.
+"""Score the auto tracker on the field board, and rewrite its table and credits in RESULTS.md.
 
 python benchmarks/field.py [FOLDER]     # the board and its logs; by default ../shared/field
 """
@@ -6,11 +6,12 @@ python benchmarks/field.py [FOLDER]     # the board and its logs; by default ../
 import contextlib
 import importlib
 import io
+import json
 import sys
 from functools import partial
 from pathlib import Path
 
-from pages import DOCS, fill, markdown
+from pages import fill, folder_of_logs, markdown
 
 from cluttergen import Spec
 
@@ -24,8 +25,14 @@ FIGURES = {
 }
 
 
+def credits_table(folder: Path) -> str:
+    logs = json.loads((folder / "logs.json").read_text(encoding="utf-8")).values()
+    columns = ["what", "credit", "source", "licence"]
+    return markdown(columns, ([log[key] for key in columns] for log in logs), align="---")
+
+
 def main() -> None:
-    folder = Path(sys.argv[1]) if sys.argv[1:] else DOCS.parents[1] / "shared" / "field"
+    folder = folder_of_logs("field")
     if not (folder / "score.py").is_file():
         sys.exit(f"{folder} has no score.py; give the folder of the field board")
     sys.path.append(str(folder))
@@ -46,7 +53,8 @@ def main() -> None:
         for group, found in boards["float32"].items()
     ]
     titles = [title for title, _ in FIGURES.values()]
-    fill("auto.md", {"board": markdown(["", *titles, "int32's error", "Hampel's error"], rows)})
+    board = markdown(["", *titles, "int32's error", "Hampel's error"], rows)
+    fill({"board": board, "board credits": credits_table(folder)})
 
 
 if __name__ == "__main__":

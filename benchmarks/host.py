@@ -1,5 +1,10 @@
-"""Times the generated C on this machine, beside the plain baseline and std::nth_element."""
+"""Times the generated C on this machine, beside the plain baseline and std::nth_element.
 
+python benchmarks/host.py     # rewrites the host's tables in RESULTS.md
+"""
+
+import platform
+import re
 import subprocess
 import tempfile
 import time
@@ -8,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from pages import markdown
+from pages import fill, markdown
 from workload import ECHO, HERE, SPEC, plain_model, windows
 
 from cluttergen import Estimator, Spec, compiler, generate, reference
@@ -91,5 +96,19 @@ def python_line() -> str:
     )
 
 
+def machine() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    version = subprocess.check_output([*compiler.host_compiler(), "--version"], text=True)
+    return (
+        f"Processor: {found[1] if found else platform.processor()} ({platform.machine()}). "
+        f"Compiler: {version.splitlines()[0]}. C library: {' '.join(platform.libc_ver())}."
+    )
+
+
+def write_tables() -> None:
+    fill({"machine": machine(), "host": default_table(), "python": python_line()})
+
+
 if __name__ == "__main__":
-    print(default_table())
+    write_tables()

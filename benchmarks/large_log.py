@@ -1,4 +1,4 @@
-"""Time and peak memory of `cluttergen run` on long logs, for the table in docs/logs.md (Linux).
+"""Time and peak memory of `cluttergen run` on long logs, on Linux. Rewrites them in RESULTS.md.
 
 python benchmarks/large_log.py
 """
@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from pages import fill, markdown
 
 from cluttergen import Estimator, Tracker, load_spec
 
@@ -51,19 +52,20 @@ def measure(*arguments: str | Path) -> tuple[float, float]:
 def main() -> None:
     Estimator(SPEC)  # so that the compiler is not timed
     Tracker(TRACKER)
-    print("| log | 10 million | peak memory |\n| --- | --- | --- |")
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
         spec, log = Path(folder, "spec.toml"), Path(folder, "log")
         for title, line, options in CASES:
             spec.write_text((TRACKER if "--time" in options else SPEC).to_toml())
             write_log(log, line, 10**7)
             seconds, megabytes = measure(spec, log, *options)
-            print(f"| {title} | {seconds:.1f} s | {megabytes:.0f} MB |", flush=True)
+            rows.append([title, f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
         spec.write_text(TRACKER.to_toml())
         write_log(log, '{{"t": {i}, "level": {x:.1f}, "rssi": -61}}, ', 2_400_000, "[", "{}]")
         seconds, megabytes = measure(spec, log, "--column", "level")
-        size = log.stat().st_size / 1e6
-        print(f"\nA JSON list of records, {size:.0f} MB: {seconds:.1f} s, {megabytes:.0f} MB")
+        title = f"a tracker, on a JSON list of 2.4 million ({log.stat().st_size / 1e6:.0f} MB)"
+        rows.append([title, f"{seconds:.1f} s", f"{megabytes:.0f} MB"])
+    fill({"long logs": markdown(["log", "CPU time", "peak memory"], rows)})
 
 
 if __name__ == "__main__":

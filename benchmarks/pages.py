@@ -1,4 +1,4 @@
-"""Putting measured figures into the docs."""
+"""Putting measured figures into RESULTS.md."""
 
 import re
 import sys
@@ -7,22 +7,30 @@ from pathlib import Path
 
 from cluttergen.files import write_files
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
+ROOT = Path(__file__).resolve().parent.parent
+RESULTS = ROOT / "benchmarks" / "RESULTS.md"
+IMAGES = ROOT / "docs" / "images"
+SHARED = ROOT.parent / "shared"  # other people's logs, which are kept beside the checkout
 
 
-def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A table whose first column is a label and whose others are figures."""
-    lines = [header, ["---", *["---:"] * (len(header) - 1)], *rows]
+def folder_of_logs(default: str) -> Path:
+    """The script's argument, or else that folder of SHARED."""
+    return Path(sys.argv[1]) if sys.argv[1:] else SHARED / default
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]], align: str = "---:") -> str:
+    """A table whose first column is a label, and whose others are by default figures."""
+    lines = [header, ["---", *[align] * (len(header) - 1)], *rows]
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def fill(name: str, blocks: Mapping[str, str]) -> None:
-    """In a page of docs/, replace what stands between each <!-- key --> and its <!-- end -->."""
-    page = (DOCS / name).read_text(encoding="utf-8")
+def fill(blocks: Mapping[str, str]) -> None:
+    """Replace what stands between each <!-- key --> and its <!-- end -->."""
+    page = RESULTS.read_text(encoding="utf-8")
     for key, text in blocks.items():
         parts = re.split(rf"(?s)(<!-- {key} -->).*?(?=<!-- end -->)", page)
         if len(parts) != 3:
-            sys.exit(f"docs/{name} needs one <!-- {key} --> with an <!-- end --> after it")
+            sys.exit(f"{RESULTS} needs one <!-- {key} --> with an <!-- end --> after it")
         page = f"{parts[0]}{parts[1]}\n\n{text.strip()}\n\n{parts[2]}"
-    write_files({DOCS / name: page})
-    print(f"wrote docs/{name}")
+    write_files({RESULTS: page})
+    print(f"wrote {', '.join(blocks)} in {RESULTS}")

@@ -1,8 +1,8 @@
-"""Draw the pictures in docs/images with `run --plot`. auto.png needs ../shared/data.
+"""Draw the pictures in docs/images with `run --plot`. auto.png needs ../shared/field.
 
     python benchmarks/readme_picture.py [LOG]
 
-With LOG, writes the window's log there instead. docs/walkthrough.md starts from it.
+With LOG, writes the window's log there instead. docs/window.md starts from it.
 """
 
 import sys
@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pages import IMAGES, SHARED
 from PIL import Image
 
 import cluttergen
-
-IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 
 
 def simulated_log() -> str:
@@ -31,16 +30,18 @@ def simulated_log() -> str:
     )
 
 
-def real_walk() -> str:
-    """Part of a UWB log from the ADIP laboratory, Hanyang University (Apache-2.0)."""
-    rows = (IMAGES.parents[2] / "shared" / "data" / "uwb_walk_2.csv").read_text().splitlines()
-    return "\n".join(["time (s),distance (m),truth", *rows[130:400]])
+def real_log() -> str:
+    """Five days of the sea level at Kotzebue, Alaska, from US IOOS (Apache-2.0)."""
+    path = SHARED / "field" / "logs" / "water_level_stuck.csv"
+    seconds, metres = np.loadtxt(path, delimiter=",", skiprows=671, max_rows=111).T
+    rows = (f"{(t - seconds[0]) / 3600:g},{x:g}" for t, x in zip(seconds, metres, strict=True))
+    return "\n".join(["hours,sea level (m)", *rows])
 
 
 def draw(name: str, text: str, fit_options: dict[str, Any] | None, **log_options: Any) -> None:
     """With no options for `fit`, it is the auto tracker."""
     with tempfile.TemporaryDirectory() as folder:
-        log = Path(folder, "simulated.log" if fit_options else "uwb_walk_2.csv")
+        log = Path(folder, "simulated.log" if fit_options else "kotzebue.csv")
         log.write_text(text)
         plot, spec = Path(folder, name), cluttergen.Spec(auto=True)
         if fit_options:
@@ -56,7 +57,7 @@ def main() -> None:
         Path(sys.argv[1]).write_text(simulated_log())
         return
     draw("run.png", simulated_log(), {"range": (0, 4000), "n": 32})
-    draw("auto.png", real_walk(), None, time="time", column="distance")
+    draw("auto.png", real_log(), None, time="hours", column="sea level")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Instructions and bytes on the emulated targets, beside the baselines.
 
-python benchmarks/targets.py                                      # every table
-python benchmarks/targets.py --target cortex-m0 --n 20 --profile  # one count, and where it goes
+python benchmarks/targets.py                                      # rewrite them in RESULTS.md
+python benchmarks/targets.py --target cortex-m0 --n 20 --profile  # where the instructions go
 """
 
 import argparse
@@ -21,16 +21,17 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 import workload
-from pages import markdown
+from pages import fill, markdown
 
 from cluttergen import load_spec
 from cluttergen.codegen.generation import generate
 from cluttergen.errors import CluttergenError
 from cluttergen.kernels import kernel_for
-from cluttergen.kernels.auto.workloads import typical_readings
+from cluttergen.kernels.script import Script
 from cluttergen.reference.model import Array
-from cluttergen.reporting import report
+from cluttergen.reporting import TargetReport, report
 from cluttergen.spec import Spec
 from cluttergen.targets import TARGETS, DoesNotFitError, TargetProgram, find_target
 from cluttergen.targets.stack import stack_bound
@@ -59,6 +60,7 @@ TRACKERS = {
 }
 AUTO = {f"auto tracker, {p}": Spec(auto=True, precision=p) for p in ("float32", "int32")}
 RUNNING_FILTERS = {"running median": "running_median", "Hampel filter": "running_hampel"}
+BUILDS = [("cortex-m4f", "-O2"), ("cortex-m4f", "-Os"), ("cortex-m0", "-O2"), ("atmega328p", "-Os")]
 NO_FIT = "does not fit"
 _PROBE = "targets_probe.c"
 _PRODUCTS = {"product": [], "scalar": ["-DBENCH_SCALAR"], "fast": ["-DBENCH_FAST"]}
@@ -98,6 +100,12 @@ def _generated(spec: Spec) -> Iterator[Path]:
     with tempfile.TemporaryDirectory() as folder:
         generate(spec, folder)
         yield Path(folder)
+
+
+def _report(spec: Spec, target: str, flags: Sequence[str]) -> TargetReport:
+    with _generated(spec) as folder:
+        (found,) = report(folder, target=target, flags=flags).targets
+    return found
 
 
 def _in_double(c: str) -> str:
@@ -177,8 +185,7 @@ def sizes_table(targets: Iterable[str] = TARGETS) -> str:
     def row(item: tuple[str, str]) -> list[str]:
         target, contender = item
         case, flags = Case(target, level="-Os"), _PRODUCTS[contender]
-        with _generated(case.spec) as folder:
-            (found,) = report(folder, target=target, flags=flags).targets
+        found = _report(case.spec, target, flags)
         shown = " ".join([case.level, *flags]).replace("BENCH", "NAME")
         sizes = f"{found.flash:,}", f"{found.stack:,}"
         counts = _cell(measure(contender, case)), f"{found.limit.instructions:,.0f}"
@@ -211,8 +218,35 @@ def options_table(targets: Sequence[str] = ("cortex-m4f", "cortex-m0")) -> str:
     return _markdown(["spec", "flags", *header], row, itertools.product(OPTIONS, ["-O2", "-Os"]))
 
 
+def axes_table() -> str:
+    """A window with 2 and with 3 axes, as `cluttergen report` gives it."""
+
+    def row(item: tuple[int, tuple[str, str]]) -> list[str]:
+        axes, (target, level) = item
+        found = _report(workload.with_axes(axes), target, [level])
+        figures = found.typical.instructions, found.limit.instructions, found.flash, found.stack
+        return [target, f"`{level}`", str(axes), *(f"{x:,.0f}" for x in figures)]
+
+    header = ["core", "flags", "axes", "instructions", "every iteration", "flash", "stack"]
+    return _markdown(header, row, itertools.product((2, 3), BUILDS))
+
+
+def typical_readings(spec: Spec) -> Array:
+    """The readings that `report` gives a tracker of one axis, a row each, to give its rivals."""
+    kernel, readings = kernel_for(spec), []
+
+    class Listener(Script):
+        def call(self, function: str, *arguments: Any) -> int:
+            if function == kernel.entry:
+                readings.append([arguments[1]])  # the first is the tracker
+            return super().call(function, *arguments)
+
+    kernel.workloads()[0].drive(Listener(kernel.interface, kernel.variables(None)))
+    return np.array(readings)
+
+
 @contextmanager
-def running_filter(name: str, length: str, target: str, level: str) -> Iterator[TargetProgram]:
+def running_filter(name: str, target: str, level: str, length: int = 5) -> Iterator[TargetProgram]:
     """A function of running_filters.c, called once for each row."""
     flags = [level, "-DREAL=float", f"-DRUNNING={name}", f"-DLENGTH={length}"]
     sources = [workload.HERE / "running_filters.c", workload.HERE / _PROBE]
@@ -225,15 +259,14 @@ def _tracker_row(readings: Array, item: tuple[str, str, str]) -> list[str]:
     target, level, name = item
     rival, _, length = name.partition(" of ")
     if entry := RUNNING_FILTERS.get(rival):
-        with running_filter(entry, length, target, level) as program:
+        with running_filter(entry, target, level, int(length)) as program:
             costs = program.count(readings, entry)
             alone = program.build.link_alone(entry)
             sizes = alone.flash, stack_bound(program.image, entry), alone.ram
         typical = Mean(*(fmean(getattr(cost, key) or 0 for cost in costs) for key in Mean._fields))
         limit = max(costs, key=lambda cost: cost.instructions)
     else:
-        with _generated((TRACKERS | AUTO)[name]) as folder:
-            (found,) = report(folder, target=target, flags=[level]).targets
+        found = _report((TRACKERS | AUTO)[name], target, [level])
         typical, limit, sizes = found.typical, found.limit, (found.flash, found.stack, found.state)
     counts = (
         _cell(work) + (f" ({_cell(work, 'cycles')} cycles)" if work.cycles else "")
@@ -245,24 +278,17 @@ def _tracker_row(readings: Array, item: tuple[str, str, str]) -> list[str]:
 def tracker_table() -> str:
     """The tuned tracker as `cluttergen report` gives it, and its rivals on the same readings."""
     first, *others = TRACKERS
-    builds = [
-        ("cortex-m4f", "-O2"),
-        ("cortex-m4f", "-Os"),
-        ("cortex-m0", "-O2"),
-        ("atmega328p", "-Os"),
-    ]
     rivals = [f"{name} of 5" for name in RUNNING_FILTERS]
-    items = [(*each, name) for each in builds for name in (first, *rivals)]
-    items[1:1] = [(*builds[0], name) for name in others]
-    _, readings, _ = kernel_for(workload.TRACKER).workloads()[0].drive.args
-    return _tracker_rows(readings, items)
+    items = [(*each, name) for each in BUILDS for name in (first, *rivals)]
+    items[1:1] = [(*BUILDS[0], name) for name in others]
+    return _tracker_rows(typical_readings(workload.TRACKER), items)
 
 
 def auto_table() -> str:
     """The same for the auto tracker. The Hampel filter is the one that the field board scores."""
     names = [*AUTO, "running median of 5", "Hampel filter of 7"]
     items = itertools.product(["cortex-m4f", "cortex-m0", "atmega328p"], ["-Os"], names)
-    return _tracker_rows(typical_readings(Spec(auto=True))[:, None], items)
+    return _tracker_rows(typical_readings(Spec(auto=True)), items)
 
 
 def _tracker_rows(readings: Array, items: Iterable[tuple[str, str, str]]) -> str:
@@ -271,12 +297,19 @@ def _tracker_rows(readings: Array, items: Iterable[tuple[str, str, str]]) -> str
     return _markdown([*header, "flash", "stack", "state"], row, items)
 
 
-TABLES: dict[str, Callable[[], str]] = {
-    "cores": cores_table,
-    "sizes": sizes_table,
-    "cycles": cycles_table,
-    "options": options_table,
-}
+def write_tables() -> None:
+    print("counting instructions on the emulators, which takes some minutes")
+    tables = {
+        "auto cost": auto_table,
+        "tracker cost": tracker_table,
+        "cores": cores_table,
+        "sizes": sizes_table,
+        "cycles": cycles_table,
+        "options": options_table,
+        "axes cost": axes_table,
+    }
+    for key, table in tables.items():
+        fill({key: table()})
 
 
 def profile_tree(contender: str, case: Case) -> str:
@@ -301,9 +334,6 @@ def profile_tree(contender: str, case: Case) -> str:
 
 
 def _sections(args: argparse.Namespace) -> Iterator[str]:
-    if args.target is None and args.n is None and args.precision is None and not args.profile:
-        yield from (table() for table in [*TABLES.values(), tracker_table, auto_table])
-        return
     for target in args.target or TARGETS:
         for n in args.n or [20]:
             case = _usual(target, n)._replace(precision=args.precision or "float32")
@@ -327,9 +357,13 @@ def main() -> None:
         choices=(*_PRODUCTS, "plain", "median"),
         help="also give the instructions in each C function",
     )
+    args = parser.parse_args()
     try:
-        for section in _sections(parser.parse_args()):
-            print(section, end="\n\n", flush=True)
+        if any(vars(args).values()):
+            for section in _sections(args):
+                print(section, end="\n\n", flush=True)
+        else:
+            write_tables()
     except CluttergenError as error:
         sys.exit(f"error: {error}")
 

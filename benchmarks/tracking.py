@@ -1,15 +1,14 @@
-"""The tracker beside the usual filters, on real logs. Fills its tables in docs/accuracy.md.
+"""The tuned tracker beside the usual filters, on real logs. Rewrites its tables in RESULTS.md.
 
 python benchmarks/tracking.py [FOLDER]    # the real logs; by default ../shared/data
 """
 
-import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from pages import DOCS, fill, markdown
+from pages import fill, folder_of_logs, markdown
 from tracking_rivals import RIVALS
 
 import cluttergen
@@ -70,10 +69,10 @@ def table(walks: Sequence[Walk]) -> str:
 
 
 def main() -> None:
-    folder = Path(sys.argv[1]) if sys.argv[1:] else DOCS.parent.parent / "shared" / "data"
+    folder = folder_of_logs("data")
     walks = [_walk(folder / f"uwb_walk_{k}.csv", ["distance"], ["truth"]) for k in range(1, 5)]
     positions = _walk(folder / "uwb_positions.csv", ["x", "y"], ["true_x", "true_y"])
-    fill("accuracy.md", {"walks": table(walks), "positions": table([positions])})
+    fill({"walks": table(walks), "positions": table([positions])})
 
 
 if __name__ == "__main__":

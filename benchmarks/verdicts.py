@@ -1,15 +1,21 @@
-"""How often OK is given, and how often it is wrong. Rewrites the tables of docs/safety.md."""
+"""How often a window is OK, and how often that is wrong. Rewrites its tables in RESULTS.md.
+
+python benchmarks/verdicts.py
+"""
 
 import numpy as np
 from pages import fill, markdown
 from scipy.signal import lfilter
-from workload import SPEC
+from scipy.stats import chi2
+from workload import SPEC, with_axes
 
 from cluttergen import Estimator, Spec, Status
 from cluttergen.reference import simulate
 from cluttergen.reference.model import Array
+from cluttergen.reference.vector.model import simulate as simulate_axes
 
 COUNT = 100_000
+COUNT_WITH_AXES = 20_000
 FIGURES = [
     "OK",
     "MISFIT",
@@ -74,6 +80,27 @@ def wrong_model(rng: np.random.Generator) -> str:
     return markdown(["fault", *FIGURES], rows)
 
 
+def ellipses(spec: Spec) -> str:
+    """The share that is OK, and of those, the share whose 95% ellipse holds the truth."""
+    models = [axis.model() for axis in spec.per_axis]
+    truth, windows = simulate_axes(models, spec.n, COUNT_WITH_AXES, np.random.default_rng(0))
+    results = Estimator(spec).estimate_batch(windows)
+    ok = results["status"] == Status.OK
+    error, precision = (results["mean"] - truth)[ok], np.linalg.inv(results["covariance"][ok])
+    inside = np.einsum("ij,ijk,ik->i", error, precision, error) < chi2.ppf(0.95, spec.axes)
+    return f"{ok.mean():.1%} ({inside.mean():.1%})"
+
+
+def several_axes() -> str:
+    columns = {f"{a} axes, 0 to {high}": with_axes(a, high) for high in (4000, 500) for a in (2, 3)}
+    rows = [
+        [f"{n}, {w}", *(ellipses(spec.replace(n=n, weight=w)) for spec in columns.values())]
+        for n, w in [(16, 0.3), (16, 0.6), (16, 0.7), (20, 0.7)]
+    ]
+    return markdown(["n, weight", *columns], rows)
+
+
 if __name__ == "__main__":
     generator = np.random.default_rng(0)
-    fill("safety.md", {"true model": true_model(generator), "wrong model": wrong_model(generator)})
+    one_axis = {"true model": true_model(generator), "wrong model": wrong_model(generator)}
+    fill({**one_axis, "axes verdicts": several_axes()})

@@ -24,6 +24,11 @@ ECHO = SPEC.replace(weight=0.1, near=[(0.2, 50, 7.5)])
 TRACKER = load_spec(name="bench", noise_sd=5, range=(0, 4000), weight=0.3, accel_sd=0.05)
 
 
+def with_axes(axes: int, high: float = 4000) -> Spec:
+    """A window of 20 readings with 2 or 3 axes."""
+    return load_spec(axes=axes, noise_sd=(5, 3, 8)[:axes], range=(0, high), n=20, weight=0.3)
+
+
 def windows(n: int, count: int, spec: Spec = SPEC) -> Array:
     """The same `count` windows of n readings every time."""
     return simulate(spec.model(), n, count, np.random.default_rng(n))[1]
