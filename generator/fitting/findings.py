@@ -19,7 +19,7 @@ _SPARE_TERM = (
     "them cannot make the good readings look like echoes"
 )
 # How many times the instructions one near term takes, on a Cortex-M4F and on a Cortex-M0. Measured
-# by `report` at -O2, for the specs of docs/performance.md and docs/tracker.md.
+# by `report` at -O2, for the specs of benchmarks/RESULTS.md.
 _NEAR_COST = {"a window of 20": (16, 37), "an update": (1.7, 2.1)}
 _CLEAR_ECHO = " (3 and 6 times at -O2, if it is one echo that stands clear of the signal)"
 _METRES_IN_A_DEGREE = 111_195

@@ -15,7 +15,7 @@ _MOST_FOR_ECHO = 128  # above this n, some reading is often too far out for that
 
 
 class Group:
-    """The limits within which the shortcut's proof holds, in noise sd. See docs/method.md."""
+    """The limits within which the shortcut's proof holds, in noise sd. See DESIGN.md."""
 
     MAX_DRIFT = 0.05  # of mu_q from the group's mean, by the prior or by the loop
     CENTRAL = 0.6  # some member must be this near the mean

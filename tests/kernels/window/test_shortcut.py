@@ -97,7 +97,7 @@ def test_it_is_usually_taken(n, changes, least, monkeypatch):
 
 @pytest.mark.parametrize("height", [1.1, 1.5, 2, 3, 4, 4.5, 5, 5.5, 6, 6.7, 8, 12, 20])
 def test_no_member_without_full_support_outscores_a_central_one(height):
-    """The inequality of docs/method.md, for every extent of a group that the C accepts."""
+    """The inequality of DESIGN.md, for every extent of a group that the C accepts."""
     full = np.sqrt(2 * (height - 1))
     scatter = min(Group.MAX_SCATTER, Group.SCATTER_PER_HEIGHT * height)
     for extent in np.linspace(0.02, min(3 - Group.MAX_DRIFT, full - Group.MARGIN), 100):
