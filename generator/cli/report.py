@@ -7,9 +7,6 @@ import sys
 from pathlib import Path
 
 from cluttergen.cli.options import add_build_arguments, compiler_flags
-from cluttergen.codegen.generation import open_module
-from cluttergen.kernels import kernel_for
-from cluttergen.kernels.kernel import Kernel
 from cluttergen.processes import join_command
 from cluttergen.reporting import Report, Work, report
 from cluttergen.tables import format_table
@@ -26,18 +23,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     result = report(args.directory, target=args.target, flags=compiler_flags(args))
-    kernel = kernel_for(open_module(args.directory).spec)
-    print(json.dumps(dataclasses.asdict(result), indent=2) if args.json else _text(result, kernel))
+    print(json.dumps(dataclasses.asdict(result), indent=2) if args.json else _text(result))
     for name in result.failed:
         print(f"cluttergen: error: {name}: {result.left_out[name]}", file=sys.stderr)
     return 2 if result.failed else 0
 
 
-def _text(result: Report, kernel: Kernel) -> str:
-    sizes = [["target", "lanes", "flash", "static RAM", "stack", f"a {kernel.state}"]]
+def _text(result: Report) -> str:
+    sizes = [["target", "lanes", "flash", "static RAM", "stack", f"a {result.state}"]]
     work = [["target", "case", "iterations", "instructions", "divisions", "square roots", "cycles"]]
-    typical, limit = kernel.workloads()
-    notes = [f"typical: {typical.note}", f"limit: {limit.note}"]
+    typical, limit = result.workloads
+    notes = [f"typical: {typical}", f"limit: {limit}"]
     for row in result.targets:
         sizes.append(
             [
@@ -54,12 +50,15 @@ def _text(result: Report, kernel: Kernel) -> str:
         work = [line[:-1] for line in work]
     counts = "One call, emulated:\n" + format_table(work[0], work[1:], labels=2)
     for row in result.targets:
-        notes += [f"only sizes for {row.target}: {row.not_counted}"] * bool(row.not_counted)
+        if row.not_counted:
+            notes.append(f"only sizes for {row.target}: {row.not_counted}")
+        if row.advice:
+            notes.append(f"{row.target} has no FPU for {result.precision}: {row.advice}")
     for name, reason in result.left_out.items():
         notes.append(f"left out {name}: {'it failed' if name in result.failed else reason}")
     return "\n\n".join(
         [
-            f"{result.name}_{kernel.entry}, {kernel.title}, {result.precision}",
+            f"{result.title}, {result.precision}",
             "Bytes, as linked with the helpers that it needs:\n"
             + format_table(sizes[0], sizes[1:], labels=2),
             *[counts] * (len(work) > 1),

@@ -7,7 +7,8 @@ from typing import Any
 
 from cluttergen.cli.options import StoreLast
 from cluttergen.errors import CluttergenError
-from cluttergen.spec.keys import BY_FIELD, KEYS, Key
+from cluttergen.spec.key import Key
+from cluttergen.spec.keys import BY_FIELD, KEYS
 
 _FLAGGED = [key for key in KEYS if key.type != "terms"]
 _FORMS: dict[str, dict[str, Any]] = {

@@ -1,17 +1,18 @@
 """The files that make a module an ESPHome external component, with a filter for any sensor."""
 
+import inspect
+import math
 from collections.abc import Sequence
 from typing import Any
 
-from cluttergen.codegen.library import READY_MADE
 from cluttergen.codegen.rendering import render_template
 from cluttergen.errors import CluttergenError
 from cluttergen.kernels import kernel_for
-from cluttergen.kernels.interface import Interface
 from cluttergen.kernels.lane_sets import MIN_INTEGER_LOG_ODDS
-from cluttergen.reference.auto import ARITHMETIC
-from cluttergen.spec import Spec, checks, circle, motion
-from cluttergen.spec.keys import BY_FIELD
+from cluttergen.kernels.model import model_keys
+from cluttergen.spec import Spec, checks, circle, limits
+from cluttergen.spec.key import Key
+from cluttergen.spec.settings import extremes_of
 
 COMPONENT = "__init__.py"
 PREFIX = "cluttergen_"
@@ -19,14 +20,19 @@ PREFIX = "cluttergen_"
 # with the namespace of the component cluttergen_tracker.
 _READY_MODULE = f"{PREFIX}auto"
 
-# The spec's key for each field of the C's model that is not named after one.
-_KEY_OF_FIELD = {"low": "range", "high": "range", "near_terms": "near"}
+_VALIDATORS = {
+    "number": "cv.float_",
+    "integer": "cv.int_",
+    "boolean": "cv.boolean",
+    "pair": "_range",
+    "terms": "cv.ensure_list(NEAR_TERM)",
+}
 
 
 def _module_name(spec: Spec) -> str:
     """The prefix keeps it from replacing one of ESPHome's own components, and keeps C names such as
     NAME_status clear of the YAML's ids, which are global in C++."""
-    if spec.auto and spec.name == READY_MADE:
+    if spec.name == kernel_for(spec).ready_name:
         return _READY_MODULE
     name = PREFIX + spec.name.lower().removeprefix(PREFIX)
     if len(name) > checks.MAX_NAME:
@@ -38,25 +44,13 @@ def _module_name(spec: Spec) -> str:
 def component_name(spec: Spec) -> str:
     """Of its folder and its filter."""
     name = _module_name(spec)
-    return READY_MADE if spec.auto and name == _READY_MODULE else name
-
-
-def _widest(spec: Spec) -> tuple[float, float]:
-    reach = float(ARITHMETIC[spec.precision].reach)
-    return -reach, reach
+    return (kernel_for(spec).ready_name or name) if name == _READY_MODULE else name
 
 
 def module_spec(spec: Spec) -> Spec:
-    """The spec of the component's C.
-
-    A model has fields only for the options that are on, so an auto tracker gets those that it lacks
-    at their limits, for the YAML to set. _auto_numbers takes the limits for "off" again.
-    """
+    """The spec of the component's C."""
     _check(spec)
-    if spec.auto:
-        spec = spec if spec.range else spec.replace(range=_widest(spec), wraps=True)
-        spec = spec.replace(stuck_after=spec.stuck_after or checks.MAX_STUCK_AFTER)
-    return spec.replace(name=_module_name(spec))
+    return kernel_for(spec).adjustable().replace(name=_module_name(spec))
 
 
 def _check(spec: Spec) -> None:
@@ -75,72 +69,51 @@ def _check(spec: Spec) -> None:
             )
 
 
-def _fields(interface: Interface, struct: str) -> list[str]:
-    return [
-        field.name for each in interface.structs if each.name == struct for field in each.fields
-    ]
-
-
-def _numbers(spec: Spec, interface: Interface) -> dict[str, Any]:
-    """What the YAML may set in the model, and the spec's values. None follows the other numbers."""
-    keys = (_KEY_OF_FIELD.get(field, field) for field in _fields(interface, "model"))
-    numbers = {
-        key: getattr(spec, key)
-        for key in keys
-        if key in BY_FIELD and key not in ("tolerance", "error_codes")
-    }
-    derived = motion.defaults(spec) if spec.is_tracker else {}
-    if spec.range:
-        low, high = spec.range
-        derived |= {"prior_mean": low / 2 + high / 2, "prior_sd": high / 2 - low / 2}
-    for key in ("prior_mean", "prior_sd", "rate_sd"):
-        if key in derived and numbers.get(key) == derived[key]:
-            numbers[key] = None
+def _numbers(spec: Spec, keys: Sequence[Key]) -> dict[str, Any]:
+    """The spec's values, as the YAML would give them. None follows the other numbers."""
+    numbers = {key.field: getattr(spec, key.field) for key in keys}
     if spec.near:
         numbers["near"] = [term._asdict() for term in spec.near]
-    return numbers
-
-
-def _auto_numbers(spec: Spec) -> dict[str, Any]:
-    """The same for an auto tracker."""
-    has_range = spec.range != _widest(spec)
-    return {
-        "confirm": spec.confirm,
-        "stuck_after": 0 if spec.stuck_after == checks.MAX_STUCK_AFTER else spec.stuck_after,
-        "range": spec.range if has_range else None,
-    } | ({"wraps": int(has_range)} if spec.wraps else {})
+    derived = limits.derived(numbers, extremes_of(spec))
+    numbers |= {field: None for field, x in derived.items() if numbers.get(field) == x}
+    return numbers | kernel_for(spec).unset()
 
 
 def render_component(spec: Spec, self_test: bool, required: Sequence[str]) -> dict[str, str]:
     """Every file but NAME.c, NAME.h and NAME.toml, for the spec that module_spec gave."""
-    kernel = kernel_for(spec)
-    numbers = _auto_numbers(spec) if spec.auto else _numbers(spec, kernel.interface)
-    options = [key for key in numbers if not (spec.wraps and key in circle.PRIOR)]
+    kernel, keys = kernel_for(spec), [key for key in model_keys(spec) if key.in_yaml]
+    options = {
+        key.field: _VALIDATORS[key.type]
+        for key in keys
+        if not (spec.wraps and key.field in circle.PRIOR)
+    }
     for key in (key for key in required if key not in options):
         raise CluttergenError(
             f"--require {key}: this filter has no such number; choose from {', '.join(options)}"
         )
     extra = {
         "component": component_name(spec),
-        "numbers": numbers,
+        "numbers": _numbers(spec, keys),
         "options": options,
         "required": required,
+        "counts": [key.field for key in keys if key.type in ("integer", "boolean")],
+        "key_limits": {key.field: key.limit for key in keys if key.limit},
+        "extremes": limits.Extremes(*extremes_of(spec)[:-1]),  # YAML cannot change the precision
+        "limits_source": inspect.getsource(limits),
+        "repr": repr,
         "state": kernel.state,
         "has_window": "N" in kernel.interface.named_numbers,
-        "has_rate": "rate" in _fields(kernel.interface, "result"),
+        "has_rate": any(slot.path == "rate" for slot in kernel.interface.slots("@_result")),
         "has_integer_lanes": any(each.name == "integer" for each in kernel.lane_sets),
-        "min_log_odds": MIN_INTEGER_LOG_ODDS,
-        "checks": checks,
-        "min_turn": circle.MIN_TURN,
-        "max_confirm": motion.MAX_CONFIRM,
+        "min_odds": math.exp(MIN_INTEGER_LOG_ODDS),
+        "root_2pi": math.sqrt(2 * math.pi),
         "step": f"{kernel.folder}/esphome.cpp.j2",
         "self_test": self_test,
     }
-    folder = "esphome/auto" if spec.auto else "esphome"
     files = {
-        COMPONENT: "esphome/component.py.j2",
-        "model.py": f"{folder}/model.py.j2",
-        "outlier_filter.h": f"{folder}/filter.h.j2",
-        "outlier_filter.cpp": f"{folder}/filter.cpp.j2",
+        COMPONENT: f"{kernel.esphome}/component.py.j2",
+        "model.py": "esphome/model.py.j2",
+        "outlier_filter.h": f"{kernel.esphome}/filter.h.j2",
+        "outlier_filter.cpp": f"{kernel.esphome}/filter.cpp.j2",
     }
     return {name: render_template(template, spec, **extra) for name, template in files.items()}

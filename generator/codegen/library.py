@@ -42,7 +42,7 @@ def modules_of(spec: Spec) -> list[Spec]:
 def _package(spec: Spec) -> str:
     """The prefix keeps clear of the user's own targets, of words such as CMake's `test`, of
     published libraries that a package manager would offer as updates, and of Arduino's classes."""
-    has_prefix = spec.auto and spec.name.partition("_")[0] == READY_MADE
+    has_prefix = spec.name.partition("_")[0] == kernel_for(spec).ready_name
     return spec.name if has_prefix else f"cluttergen_{spec.name}"
 
 
@@ -51,13 +51,10 @@ def _class_name(spec: Spec) -> str:
 
 
 def _sources(spec: Spec, self_test: bool) -> dict[str, str]:
-    answers = kernel_for(spec).known_answers() if self_test else None
-    texts = render(spec, self_test=answers)
-    if spec.auto:
-        # The class gets no header of its own: Windows and macOS take Name.h for name.h.
-        texts[f"{spec.name}.h"] = render_template(
-            "library/class.h.j2", spec, self_test=answers, class_name=_class_name(spec)
-        )
+    kernel = kernel_for(spec)
+    extra = {"self_test": kernel.known_answers() if self_test else None}
+    header = render_template(kernel.library_header, spec, class_name=_class_name(spec), **extra)
+    texts = render(spec, **extra) | {f"{spec.name}.h": header}
     return {f"src/{name}": text for name, text in texts.items()}
 
 

@@ -16,6 +16,7 @@ from cluttergen.logs.reading import Log, Source, check_density_column, read_log
 from cluttergen.progress import progress_bar
 from cluttergen.reference.model import usable
 from cluttergen.spec import Spec, load_spec
+from cluttergen.spec.checks import require
 
 WINDOWS = 200
 MAX_WINDOWS = 100_000
@@ -51,11 +52,11 @@ def compare(
         raise CluttergenError(f"seed is {seed!r}; give a whole number, 0 or more")
     paper_sizes = spec is None and log is None and n is None
     chosen = spec if isinstance(spec, Spec) else load_spec(spec)
-    if chosen.is_tracker:
-        raise CluttergenError(
-            "compare runs the paper's experiments on windows, and this spec is a tracker's; give a "
-            "window's spec, or see a tracker beside a median with `cluttergen run --plot`"
-        )
+    cure = (
+        "compare runs the paper's experiments on windows, so give a window's spec, "
+        "or see a tracker beside a median with `cluttergen run --plot`"
+    )
+    require(chosen, tracker=False, cure=cure)
     chosen = chosen if n is None else chosen.replace(n=n)
     chosen = chosen if axes is None else chosen.replace(axes=axes)
 

@@ -11,7 +11,8 @@ from scipy.special import bdtr
 from cluttergen.errors import CluttergenError
 from cluttergen.fitting.mixture import Mixture
 from cluttergen.reference.model import NearTerm
-from cluttergen.spec.checks import MAX_N, MAX_NEAR_TERMS
+from cluttergen.spec.checks import MAX_NEAR_TERMS
+from cluttergen.spec.keys import MAX_N
 
 MIN_WEIGHT = 0.01  # a clean log does not show that there will never be an outlier
 _COMMON_ECHO = 0.05  # share of readings

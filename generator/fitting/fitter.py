@@ -23,7 +23,7 @@ from cluttergen.logs.options import ColumnName, Where
 from cluttergen.logs.reading import Source, read_log, refuse_to_replace
 from cluttergen.plotting import check_plot_path, figure_bytes
 from cluttergen.spec import Spec, load_spec
-from cluttergen.spec.axes import MAX_AXES
+from cluttergen.spec.keys import MAX_AXES
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ import numpy as np
 
 from cluttergen.fitting.mixture import Mixture, refitted
 from cluttergen.reference.model import Array, NearTerm
-from cluttergen.spec.checks import MAX_NEAR_RATIO, MAX_NEAR_TERMS
+from cluttergen.spec.checks import MAX_NEAR_TERMS
+from cluttergen.spec.limits import MAX_NEAR_RATIO
 
 _LEAST_READINGS = 3  # in a term
 _LEAST_GAIN = 0.005  # log likelihood per reading; less would not repay a term's flash and time

@@ -22,7 +22,7 @@ from cluttergen.fitting.sifting import Sifted, sift
 from cluttergen.fitting.window_check import check_windows
 from cluttergen.progress import progress_bar
 from cluttergen.reference.model import Array
-from cluttergen.spec.checks import MAX_N
+from cluttergen.spec.keys import MAX_N
 
 STRETCH = 2000  # readings in each of the stretches that are taken from a long log
 _COMMON_TAIL = 0.05  # share of readings

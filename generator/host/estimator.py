@@ -11,6 +11,7 @@ from cluttergen.host.library import Library
 from cluttergen.reference import Estimate, Explanation, Status
 from cluttergen.reference.vector.estimator import VectorEstimate
 from cluttergen.spec import Spec
+from cluttergen.spec.checks import require
 
 
 class Estimator:
@@ -20,10 +21,7 @@ class Estimator:
     """
 
     def __init__(self, spec: Spec, *, flags: Sequence[str] = ()) -> None:
-        if spec.is_tracker:
-            raise CluttergenError(
-                "this spec has [auto] or [motion], so it is a tracker; use cluttergen.Tracker"
-            )
+        require(spec, tracker=False, cure="use cluttergen.Tracker")
         self.spec = spec
         self._c = Library(spec, flags)
         self._result = self._c.dtype("result")

@@ -10,10 +10,11 @@ from cluttergen.errors import CluttergenError
 from cluttergen.host import counts
 from cluttergen.host.library import Library
 from cluttergen.kernels import kernel_for
-from cluttergen.kernels.interface import Interface
+from cluttergen.kernels.kernel import Kernel
 from cluttergen.reference import Status
 from cluttergen.reference.tracker import TrackEstimate, VectorTrackEstimate
 from cluttergen.spec import Spec
+from cluttergen.spec.checks import require
 
 _PROTOTYPE = """void @_loop(@_tracker *tracker, const @_real *readings, const @_real *densities,
     const @_real *dt, size_t dt_stride, size_t count, @_result *results)"""
@@ -36,17 +37,14 @@ class Tracker:
 
     def __init__(self, spec: Spec | None = None, *, flags: Sequence[str] = ()) -> None:
         spec = spec or Spec(auto=True)
-        if not spec.is_tracker:
-            raise CluttergenError(
-                "this spec has no [auto] or [motion], so it is a window; use cluttergen.Estimator"
-            )
+        require(spec, tracker=True, cure="use cluttergen.Estimator")
         self.spec = spec
         density = "densities[i], " * (spec.kind == "per_reading")
         reading = "&readings[i * $_AXES]" if spec.axes > 1 else "readings[i]"
         loop = _LOOP.format(prototype=_PROTOTYPE, reading=reading, density=density)
         self._c = Library(spec, flags, loop, _PROTOTYPE + ";")
         self._result = self._c.dtype("result")
-        self._layout = _layout(spec, kernel_for(spec).interface)
+        self._layout = _layout(kernel_for(spec))
         self._state = self._c.new("tracker")
         self._model = self._c.default_pointer
         self._c.tracker_init(self._state, self._model)
@@ -103,11 +101,10 @@ class Tracker:
 
         It must have the same precision, axes and kind of clutter, and turn on the same options.
         """
-        new = kernel_for(spec).interface
-        if _layout(spec, new) != self._layout:
+        if _layout(kernel := kernel_for(spec)) != self._layout:
             raise CluttergenError("this spec needs other C; make a new Tracker for it")
         self.spec = spec
-        self._model = self._c.new("model", {name: new.defaults[name] for name in new.initializers})
+        self._model = self._c.new("model", dict(kernel.interface.defaults))
         self._c.tracker_init(self._state, self._model)
 
     def _usual(self, results: NDArray[np.void]) -> NDArray[np.void]:
@@ -122,9 +119,10 @@ class Tracker:
             raise CluttergenError(f"{name} must be made of numbers: {error}") from error
 
 
-def _layout(spec: Spec, interface: Interface) -> tuple[object, ...]:
+def _layout(kernel: Kernel) -> tuple[object, ...]:
     """What the C's text depends on, but for its name and its default model."""
-    return spec.is_tracker, spec.precision, spec.kind, spec.wraps, interface.slots("@_model")
+    spec = kernel.spec
+    return type(kernel), spec.precision, spec.kind, spec.wraps, kernel.interface.slots("@_model")
 
 
 def _estimate(results: NDArray[np.void]) -> TrackEstimate | VectorTrackEstimate:

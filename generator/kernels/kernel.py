@@ -72,6 +72,9 @@ class Kernel(ABC):
     entry: ClassVar[str]  # the function that `report` measures
     linked: ClassVar[tuple[str, ...]] = ("default_model",)  # what firmware needs beside it
     state: ClassVar[str]  # the variable that firmware keeps between readings
+    esphome: ClassVar[str] = "esphome/tuned"  # in templates/, with its filter
+    library_header: ClassVar[str] = "common/header.h.j2"
+    ready_name: ClassVar[str | None] = None  # of its ready-made copy, which needs no prefix
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
@@ -105,6 +108,14 @@ class Kernel(ABC):
     def known_answers(self) -> dict[str, Any]:
         """The templates' `self_test`. Its "doc" is the comment in the header."""
 
+    def adjustable(self) -> Spec:
+        """The spec of an ESPHome filter's C, which may have more fields for the YAML to set."""
+        return self.spec
+
+    def unset(self) -> dict[str, Any]:
+        """For such a spec: the values that turn off what `adjustable` turned on."""
+        return {}
+
     # For `verify` and `report`.
 
     @abstractmethod
@@ -130,3 +141,7 @@ class Kernel(ABC):
     @abstractmethod
     def workloads(self) -> tuple[Workload, Workload]:
         """The typical one, whose mean is reported, and the limit, whose costliest call is."""
+
+    def without_fpu(self) -> str | None:
+        """What to do instead on a core that lacks the spec's floating point, if there is a way."""
+        return None

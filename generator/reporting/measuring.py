@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 
 import numpy as np
@@ -13,6 +14,7 @@ from cluttergen.codegen.generation import Module, StrPath, open_module
 from cluttergen.codegen.probe import render_probe
 from cluttergen.errors import CluttergenError
 from cluttergen.kernels import kernel_for
+from cluttergen.kernels.kernel import Workload
 from cluttergen.kernels.script import Script, text
 from cluttergen.targets import (
     TARGETS,
@@ -26,6 +28,9 @@ from cluttergen.targets.counting import Cost
 from cluttergen.targets.emulation import CannotCountError
 from cluttergen.targets.probing import probe_on_target
 from cluttergen.targets.stack import stack_bound
+
+# A core that lacks the floating point links one of these to multiply.
+_SOFT_FLOAT = {"__aeabi_fmul", "__aeabi_dmul", "__mulsf3", "__muldf3"}
 
 
 @dataclass(frozen=True)
@@ -54,6 +59,7 @@ class TargetReport:
     limit: Work | None  # the costliest call of a workload that is made to be costly
     state: int = 0  # a stream or a tracker, which the caller owns
     not_counted: str | None = None  # why `typical` and `limit` are None
+    advice: str | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,9 @@ class Report:
     targets: tuple[TargetReport, ...]
     left_out: dict[str, str]
     failed: tuple[str, ...] = ()  # those of them that were asked for by name, or that broke
+    title: str = ""  # the function that was measured, and its kernel
+    state: str = ""  # what a target's `state` is the size of
+    workloads: tuple[str, ...] = ()  # what the typical calls were, and the limit's
 
 
 def report(
@@ -87,10 +96,12 @@ def report(
     chosen = {each.name: each for each in map(find_target, named or TARGETS)}
     if named and len(chosen) < len(set(map(find_target, named))):
         raise CluttergenError("two of the targets have the same name; give each its own")
+    spec, kernel = module.spec, kernel_for(module.spec)
+    measure = partial(_measure, module, flags, workloads := kernel.workloads())
     measured, left_out, failed = [], {}, []
     pool = ThreadPoolExecutor(os.cpu_count())
     try:
-        jobs = {name: pool.submit(_measure, module, each, flags) for name, each in chosen.items()}
+        jobs = {name: pool.submit(measure, each) for name, each in chosen.items()}
         for name, job in jobs.items():
             try:
                 measured.append(job.result())
@@ -105,17 +116,28 @@ def report(
     if not measured:
         reasons = "".join(f"\n  {name}: {reason}" for name, reason in left_out.items())
         raise CluttergenError(f"no target can be measured:{reasons}")
-    spec = module.spec
-    return Report(spec.name, spec.n, spec.precision, tuple(measured), left_out, tuple(failed))
+    return Report(
+        spec.name,
+        spec.n,
+        spec.precision,
+        tuple(measured),
+        left_out,
+        tuple(failed),
+        title=f"{spec.name}_{kernel.entry}, {kernel.title}",
+        state=kernel.state,
+        workloads=tuple(workload.note for workload in workloads),
+    )
 
 
-def _measure(module: Module, target: Target, flags: Sequence[str]) -> TargetReport:
+def _measure(
+    module: Module, flags: Sequence[str], workloads: Sequence[Workload], target: Target
+) -> TargetReport:
     kernel = kernel_for(module.spec)
     entry, *linked = (f"{module.spec.name}_{name}" for name in (kernel.entry, *kernel.linked))
     script = Script(kernel.interface, kernel.variables(ram=1))  # as little as will do
     constants = {each: script.constant(each.name) for each in kernel.interface.constants}
     lanes, state = script.call("lanes"), script.size(kernel.state)
-    typical, limit = (workload.drive(script) for workload in kernel.workloads())
+    typical, limit = (workload.drive(script) for workload in workloads)
     source = render_probe(module.spec, script, script.used)
     level = [] if "-Os" in target.flags else ["-Os"]
     with probe_on_target(module, source, target, [*level, *flags]) as program:
@@ -145,6 +167,7 @@ def _measure(module: Module, target: Target, flags: Sequence[str]) -> TargetRepo
         limit=_worst_work(costs[split:], iterations[split:]) if costs else None,
         state=int(replies[state]),
         not_counted=not_counted,
+        advice=kernel.without_fpu() if _SOFT_FLOAT & alone.symbols.keys() else None,
     )
 
 

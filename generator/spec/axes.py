@@ -4,11 +4,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from cluttergen.errors import CluttergenError
-from cluttergen.spec.checks import check_between
+from cluttergen.spec.checks import check_limits
 from cluttergen.spec.keys import BY_FIELD, KEYS, PER_AXIS
 from cluttergen.spec.settings import Settings
 
-MAX_AXES = 3
 OneAxis = TypeVar("OneAxis")
 
 
@@ -19,7 +18,7 @@ def _lists(spec: Settings) -> dict[str, tuple[Any, ...]]:
 
 def check(spec: Settings) -> None:
     """Refuse a list of the wrong length, and an option that does not carry over to several axes."""
-    check_between("axes", spec.axes, 1, MAX_AXES)
+    check_limits(spec, ["axes"])
     for field, entries in _lists(spec).items():
         if len(entries) != spec.axes:
             raise CluttergenError(
@@ -55,10 +54,9 @@ def split(spec: Settings, copy: Callable[..., OneAxis]) -> tuple[OneAxis, ...]:
 def defaults(spec: Settings, each: Sequence[Settings]) -> dict[str, Any]:
     """What the axes filled in for themselves: one entry where they agree, or else a tuple."""
     filled: dict[str, Any] = {"n": each[0].n}
-    if not any(axis.shared_sd for axis in each):  # a list of zeros is off too
-        filled["shared_sd"] = 0.0
     for key in KEYS:
-        if getattr(spec, key.field) is None:
-            entries: Any = tuple(getattr(axis, key.field) for axis in each)
+        entries: Any = tuple(getattr(axis, key.field) for axis in each)
+        is_off = key.per_axis and not any(map(key.is_on, entries))  # as a list of zeros is
+        if getattr(spec, key.field) is None or is_off:
             filled[key.field] = entries if len(set(entries)) > 1 else entries[0]
     return filled

@@ -1,21 +1,22 @@
 """Refusing a spec whose values make no sense, or that its precision cannot hold."""
 
 import re
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from cluttergen.errors import CluttergenError
-from cluttergen.spec.keys import BY_FIELD
-from cluttergen.spec.precision import MAX_RATIO, MIN_RATIO, PRECISIONS
-from cluttergen.spec.settings import Settings
+from cluttergen.spec import limits
+from cluttergen.spec.key import AUTO, TRACKER, WINDOW
+from cluttergen.spec.keys import BY_FIELD, LIMITS
+from cluttergen.spec.precision import PRECISIONS
+from cluttergen.spec.settings import Settings, extremes_of, kernel_of
 
-MAX_N = 4096
-MAX_ITERATIONS = 10000
 MAX_ERROR_CODES = 32
 MAX_NAME = 32
 MAX_NEAR_TERMS = 3
-MAX_STUCK_AFTER = 65535
-# Of a near term's sd, and of its offset, to the noise sd.
-MIN_NEAR_RATIO = 0.1
-MAX_NEAR_RATIO = 1e4
+_VANISHING = 1e-30  # float32 may flush a smaller number's product to 0
+
+_EITHER = "the tuned tracker, [motion], or a window (n)"
 
 _KEYWORDS = """alignas alignof and asm auto bool break case catch char class const constexpr
 continue default delete do double else enum explicit export extern false float for friend goto if
@@ -41,21 +42,55 @@ def _check_name(name: str) -> None:
         )
 
 
-def check_between(field: str, value: float, low: float, high: float, why: str = "") -> None:
-    """Refuse a value that is out of bounds, by its key."""
-    if not low <= value <= high:
-        path = BY_FIELD[field].path
-        raise CluttergenError(f"{path} is {value!r}; it must be from {low:g} to {high:g}{why}")
+def refuse_others(spec: Settings, given: Mapping[str, Any]) -> None:
+    """Refuse a key that the spec's kernel cannot use, and say which kernel takes it."""
+    kernel = kernel_of(spec)
+    for key in (BY_FIELD[field] for field in given):
+        if kernel <= key.kernels or given[key.field] in (None, key.off_at):
+            continue
+        if kernel == TRACKER:
+            raise CluttergenError(
+                f"{key.path} is for a window, and [motion] makes this spec a tracker, which takes "
+                f"one reading at a time; remove {key.path} (or {key.flag}), or remove [motion]"
+            )
+        taker, why = {
+            WINDOW: ("a window", "takes one reading at a time"),
+            TRACKER: ("the tuned tracker, [motion]", "learns the motion by itself"),
+        }.get(key.kernels, (_EITHER, "learns the noise and the outliers by itself"))
+        if key.field == "axes":
+            why = "follows one number; give each axis a tracker of its own"
+        raise CluttergenError(
+            f"{key.path} is for {taker}, and the auto tracker {why}. "
+            f"Remove {key.path}, or remove [auto] (--auto)"
+        )
+
+
+def require(spec: Settings, *, tracker: bool, cure: str) -> None:
+    """For a function that serves only windows, or only trackers."""
+    if spec.is_tracker != tracker:
+        has, kind = ("no ", "window") if tracker else ("", "tracker")
+        raise CluttergenError(f"this spec has {has}[auto] or [motion], so it is a {kind}; {cure}")
+
+
+def check_limits(spec: Settings, fields: Iterable[str] = BY_FIELD) -> None:
+    """Refuse a number that is beyond its key's limit, or at odds with another."""
+    numbers = {field: getattr(spec, field) for field in fields}
+    if "near" in numbers:
+        numbers["near"] = [term._asdict() for term in spec.near]
+    try:
+        limits.check(numbers, LIMITS, extremes_of(spec))
+    except limits.BadNumber as bad:
+        raise CluttergenError(BY_FIELD[bad.key].path_for(kernel_of(spec)) + bad.rule) from None
 
 
 def _check_clutter(spec: Settings) -> None:
-    if not 0 <= spec.weight < 1:
+    if 0 < spec.weight < _VANISHING:
         raise CluttergenError(
-            f"clutter.weight is {spec.weight!r}; it is the share of readings that are outliers, "
-            "so it must be at least 0 and below 1"
+            f"clutter.weight is {spec.weight!r}, too near 0 for {spec.precision}; "
+            f"use 0, or at least {_VANISHING:g}"
         )
-    if spec.kind == "uniform" and spec.range is None:
-        raise CluttergenError("uniform clutter needs sensor.range; add it, or pass --range")
+    if len(spec.near) > MAX_NEAR_TERMS:
+        raise CluttergenError(f"clutter.near has over {MAX_NEAR_TERMS} terms; merge the nearest")
     for field in ("clutter_mean", "clutter_sd"):
         key, given = BY_FIELD[field], getattr(spec, field) is not None
         if spec.kind == "gaussian" and not given:
@@ -64,95 +99,31 @@ def _check_clutter(spec: Settings) -> None:
             raise CluttergenError(f'{key.path} is for clutter.kind = "gaussian" only; remove it')
 
 
-def _check_scales(spec: Settings) -> None:
-    """These are the limits that the C puts on a model built at run time."""
-    p = PRECISIONS[spec.precision]
-    cure = _cure(spec)
-    why = f" for {spec.precision}; {cure}" if spec.noise_sd > 0 else ""
-    check_between("noise_sd", spec.noise_sd, p.min_noise_sd, p.max_noise_sd, why)
-    if p.round(spec.weight) == 1 or 0 < spec.weight < 1e-30:
-        raise CluttergenError(
-            f"clutter.weight is {spec.weight!r}, too near {spec.weight:.0f} for {spec.precision}; "
-            "use 0, or a weight from 1e-30 to 0.9999999"
-        )
-
-    # The margins keep a spec on the right side of the C's own, rounded, comparison.
-    limit = min(MAX_RATIO * spec.noise_sd * 0.999, p.max_magnitude)
-    least = max(MIN_RATIO * spec.noise_sd * 1.001, p.min_sd)
-    why = f" for {spec.precision} with this sensor.noise_sd"
-    if spec.range is not None:
-        low, high = spec.range
-        for end in spec.range:
-            check_between("range", end, -limit, limit, why)
-        if low >= high:
-            raise CluttergenError(f"sensor.range is [{low!r}, {high!r}]; put the low end first")
-        if p.round(high) - p.round(low) < least:
-            raise CluttergenError(f"sensor.range is too narrow{why}; widen it, or {cure}")
-    for field in ("prior_mean", "prior_sd", "clutter_mean", "clutter_sd"):
-        if (value := getattr(spec, field)) is not None:
-            check_between(field, value, least if field.endswith("sd") else -limit, limit, why)
-    check_codes(spec)
-
-
-def _cure(spec: Settings) -> str:
-    return "change the units" + ', or use precision "float64"' * (spec.precision == "float32")
-
-
-def check_codes(spec: Settings) -> None:
+def _check_codes(spec: Settings) -> None:
     """A rounded count would take its neighbours with it, and a vanished code would take 0."""
-    low, high = spec.bounds
-    for code in spec.error_codes:
-        held = PRECISIONS[spec.precision].round(code)
-        blurred = held != code and (code.is_integer() or abs(code) < 1e-30)
-        if abs(held) == float("inf") or (blurred and low <= held <= high):
-            raise CluttergenError(
-                f"sensor.error_codes has {code!r}, which {spec.precision} cannot hold; "
-                f"leave it outside sensor.range, or {_cure(spec)}"
-            )
-
-
-def _check_near(spec: Settings) -> None:
-    if len(spec.near) > MAX_NEAR_TERMS:
-        raise CluttergenError(f"clutter.near has over {MAX_NEAR_TERMS} terms; merge the nearest")
-    least, most = MIN_NEAR_RATIO * spec.noise_sd, MAX_NEAR_RATIO * spec.noise_sd
-    for term in spec.near:
-        for name, low, high in ("weight", 1e-6, 1), ("offset", -most, most), ("sd", least, most):
-            if not low <= (value := getattr(term, name)) <= high:
-                raise CluttergenError(
-                    f"clutter.near.{name} is {value!r}; it must be from {low:g} to {high:g}"
-                    + " with this sensor.noise_sd" * (name != "weight")
-                )
-    total = spec.weight + sum(term.weight for term in spec.near)
-    if spec.near and total > 0.999:
-        raise CluttergenError(
-            f"clutter.weight and the weights of clutter.near add up to {total:g}; they are shares "
-            "of all readings, so leave some for the signal"
-        )
-
-
-def check_common(spec: Settings) -> None:
-    """What holds for every kernel."""
-    _check_name(spec.name)
     if len(spec.error_codes) > MAX_ERROR_CODES:
         raise CluttergenError(
             f"sensor.error_codes has over {MAX_ERROR_CODES} values; leave them outside sensor.range"
         )
-    if spec.stuck_after != 0:
-        check_between("stuck_after", spec.stuck_after, 2, MAX_STUCK_AFTER, ", or 0 for off")
+    low, high = spec.bounds
+    for code in spec.error_codes:
+        held = PRECISIONS[spec.precision].round(code)
+        blurred = held != code and (code.is_integer() or abs(code) < _VANISHING)
+        if abs(held) == float("inf") or (blurred and low <= held <= high):
+            raise CluttergenError(
+                f"sensor.error_codes has {code!r}, which {spec.precision} cannot hold; "
+                f"leave it outside sensor.range, or {extremes_of(spec).cure}"
+            )
 
 
 def check(spec: Settings) -> None:
-    """Raise a CluttergenError that names the first key at fault."""
-    if spec.precision == "int32":
-        raise CluttergenError(
-            'precision "int32" is for the auto tracker only; use [auto] (--auto), or "float32"'
-        )
-    check_common(spec)
-    check_between("n", spec.n, 1, MAX_N)
-    check_between("max_iterations", spec.max_iterations, 1, MAX_ITERATIONS)
-    check_between("tolerance", spec.tolerance, 0, 1, " posterior sd")
-    _check_clutter(spec)
-    _check_scales(spec)
-    _check_near(spec)
-    widest = min(MAX_RATIO * spec.noise_sd * 0.999, PRECISIONS[spec.precision].max_magnitude)
-    check_between("shared_sd", spec.shared_sd, 0, widest, " with this sensor.noise_sd")
+    """Raise a CluttergenError that names the first key at fault, for a spec with one axis."""
+    if kernel_of(spec) != AUTO:
+        if spec.precision == "int32":
+            raise CluttergenError(
+                'precision "int32" is for the auto tracker only; use [auto] (--auto), or "float32"'
+            )
+        _check_clutter(spec)
+    _check_name(spec.name)
+    check_limits(spec)
+    _check_codes(spec)

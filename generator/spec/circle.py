@@ -8,26 +8,16 @@ from cluttergen.spec.keys import BY_FIELD
 from cluttergen.spec.settings import Settings
 
 PRIOR = ("prior_mean", "prior_sd")
-# Distances go the short way round, so the noise must seldom reach half of the circle.
-MIN_TURN = 6  # in noise sd
 
 
 def check(spec: Settings) -> None:
     """Refuse an option that has no meaning on a circle."""
-    if spec.range is None:
-        raise CluttergenError("sensor.wraps needs sensor.range, one whole turn; add it (--range)")
     for option, given, cure in (
         ('clutter.kind = "gaussian"', spec.kind == "gaussian", '"uniform"'),
         ('solver.start = "paper"', spec.start == "paper", '"mode"'),
     ):
         if given:
             raise CluttergenError(f"{option} does not carry over to sensor.wraps; use {cure}")
-    low, high = spec.range
-    if 0 < high - low < MIN_TURN * spec.noise_sd:
-        raise CluttergenError(
-            f"sensor.noise_sd is {spec.noise_sd!r}; with sensor.wraps it must be at most "
-            f"1/{MIN_TURN} of sensor.range. Check that the two are in the same units"
-        )
 
 
 def refuse_prior(spec: Settings, given: Mapping[str, Any]) -> None:

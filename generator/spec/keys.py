@@ -1,112 +1,28 @@
-"""The keys of a spec file: their tables, types, flags and meanings, in one list."""
+"""Every key of a spec, declared once. key.py says what a declaration can hold."""
+# ruff: noqa: RUF009 (_key gives a dataclasses.field)
 
-import difflib
-import math
-from collections.abc import Mapping
+import dataclasses
 from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple, get_args
 
-import numpy as np
-
-from cluttergen.errors import CluttergenError
-from cluttergen.reference.model import NearTerm
+from cluttergen.reference import Solver
+from cluttergen.reference.model import ClutterKind, NearTerm
+from cluttergen.reference.window.estimator import Start
 from cluttergen.spec.cores import CORES
+from cluttergen.spec.key import ALL, AUTO, TRACKER, TUNED, WINDOW, Key
+from cluttergen.spec.limits import Limit
 from cluttergen.spec.precision import PRECISIONS
 
-FORMAT = 1
-CONFIRM = 5  # the default
-PER_AXIS = (
-    *("noise_sd", "range", "shared_sd", "clutter_mean", "clutter_sd"),
-    *("accel_sd", "walk_sd", "rate_sd", "prior_mean", "prior_sd"),
-)
-Type = Literal["text", "integer", "number", "boolean", "pair", "numbers", "terms"]
-_EXPECTED = {
-    "text": "text in quotes",
-    "integer": "a whole number",
-    "number": "a finite number",
-    "boolean": "true or false",
-    "pair": "two finite numbers, [low, high]",
-    "numbers": "a list of finite numbers, such as [0, 8190]",
-    "terms": "tables under [[clutter.near]], each with the numbers weight, offset and sd",
-}
+TABLES = ("sensor", "clutter", "motion", "prior", "solver")  # in the order that they are written
+MAX_N = 4096
+MAX_AXES = 3
+MAX_CONFIRM = 100
+MAX_COUNT = 65535  # the C keeps a count in a uint16_t
+CONFIRM = 5  # the tuned tracker's default
 
-
-@dataclass(frozen=True)
-class Key:
-    """One setting. `field` names it in Spec, and as a flag; `path` names it in the file."""
-
-    field: str
-    path: str
-    type: Type
-    help: str
-    choices: tuple[str, ...] = ()
-    off_at: float | None = None  # the value that means "off", which a written spec leaves out
-
-    @property
-    def flag(self) -> str:
-        return "--" + self.field.replace("_", "-")
-
-    @property
-    def per_axis(self) -> bool:
-        """Whether it takes a list with an entry for each axis, as well as one entry for all."""
-        return self.field in PER_AXIS
-
-    def is_list(self, value: object) -> bool:
-        """Whether a value is such a list."""
-        if not (self.per_axis and isinstance(value, list | tuple) and value):
-            return False
-        return self.type != "pair" or isinstance(value[0], list | tuple)
-
-    def convert(self, value: Any) -> Any:
-        """The value in Spec's own type, or an error that says what was expected."""
-        if self.per_axis and isinstance(value, np.ndarray):
-            value = value.tolist()
-        if not self.is_list(value):
-            return self._convert_entry(value)
-        entries = tuple(map(self._convert_entry, value))
-        return entries if len(entries) > 1 else entries[0]
-
-    def _convert_entry(self, value: object) -> Any:
-        if self.choices:
-            if isinstance(value, str) and value in self.choices:
-                return value
-            expected = "one of " + ", ".join(f'"{choice}"' for choice in self.choices)
-            raise CluttergenError(f"{self.path} must be {expected}, not {value!r}")
-        match self.type, value:
-            case ("text", str()) | ("boolean", bool()):
-                return value
-            case "integer", Integral() if not isinstance(value, bool):
-                return int(value)
-            case "number", Real() if _finite(value):
-                return float(value)
-            case ("pair", [_, _]) | ("numbers", [*_]):
-                assert isinstance(value, list | tuple)
-                if all(map(_finite, value)):
-                    return tuple(map(float, value))
-            case "terms", [*terms]:
-                if all(checked := tuple(map(_near_term, terms))):
-                    return checked
-        raise CluttergenError(f"{self.path} must be {_EXPECTED[self.type]}, not {value!r:.60}")
-
-
-def _finite(value: object) -> bool:
-    try:
-        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-    except OverflowError:
-        return False
-
-
-def _near_term(term: object) -> NearTerm | None:
-    """From a table, or from its three numbers in order."""
-    if isinstance(term, Mapping):
-        known = [f"clutter.near.{name}" for name in NearTerm._fields]
-        for name in term.keys() - set(NearTerm._fields):
-            raise unknown(f"clutter.near.{name}", known)
-        term = [term.get(name) for name in NearTerm._fields]
-    if isinstance(term, list | tuple) and len(term) == 3 and all(map(_finite, term)):
-        return NearTerm(*map(float, term))
-    return None
+_PLACE = Limit("-limit", "limit")
+_SD = Limit("least", "limit")
+_MOTION = Limit("min_sd", "max_noise_sd", or_zero=True, cure="change the unit of time")
 
 
 class TimeUnit(NamedTuple):
@@ -124,100 +40,114 @@ TIME_UNITS = {
     "min": TimeUnit("minute", 60, ("mins",)),
     "h": TimeUnit("hour", 3600, ("hr", "hrs")),
 }
-_KINDS = ("uniform", "gaussian", "per_reading")
-KEYS = (
-    Key("name", "name", "text", "prefix of the C names, and name of the files"),
-    Key("n", "n", "integer", "readings in a window"),
-    Key("auto", "auto", "boolean", "the auto tracker, which needs no numbers", off_at=False),
-    Key("precision", "precision", "text", "type of the arithmetic", tuple(PRECISIONS)),
-    Key("axes", "sensor.axes", "integer", "numbers in a reading: 1, 2 or 3", off_at=1),
-    Key("noise_sd", "sensor.noise_sd", "number", "sd of a good reading, in the sensor's units"),
-    Key("range", "sensor.range", "pair", "readings outside it are missing"),
-    Key("wraps", "sensor.wraps", "boolean", "the range is a circle, as 0 to 360 is", off_at=False),
-    Key("error_codes", "sensor.error_codes", "numbers", "readings that mean an error"),
-    Key("shared_sd", "sensor.shared_sd", "number", "error that readings share", off_at=0),
-    Key(
-        "stuck_after",
-        "sensor.stuck_after",
-        "integer",
-        "equal readings in a row that mean a stuck sensor",
-        off_at=0,
-    ),
-    Key("weight", "clutter.weight", "number", "share of readings that are outliers"),
-    Key("kind", "clutter.kind", "text", "how outliers are distributed", _KINDS),
-    Key("clutter_mean", "clutter.mean", "number", "mean of Gaussian clutter"),
-    Key("clutter_sd", "clutter.sd", "number", "sd of Gaussian clutter"),
-    Key("near", "clutter.near", "terms", "outliers that follow the value, such as an echo"),
-    Key("accel_sd", "motion.accel_sd", "number", "sd of the rate's change over one unit of time"),
-    Key("walk_sd", "motion.walk_sd", "number", "sd of the value's wander over one unit of time"),
-    Key("rate_sd", "motion.rate_sd", "number", "how fast a newly seen value may be moving"),
-    Key("confirm", "motion.confirm", "integer", "agreeing readings needed to believe a jump"),
-    Key("time_unit", "motion.time_unit", "text", "what dt counts, such as ms", tuple(TIME_UNITS)),
-    Key("usual_dt", "motion.usual_dt", "number", "the usual time between readings, in that unit"),
-    Key("prior_mean", "prior.mean", "number", "the value expected before any reading"),
-    Key("prior_sd", "prior.sd", "number", "how far from that it may be"),
-    Key("start", "solver.start", "text", "where the loop begins", ("mode", "paper")),
-    Key("refine", "solver.refine", "boolean", "follow the loop with Newton steps"),
-    Key("max_iterations", "solver.max_iterations", "integer", "limit on the loop"),
-    Key("tolerance", "solver.tolerance", "number", "in posterior sd; 0 runs every iteration"),
-    Key("simd", "solver.simd", "text", "none writes plain scalar C only", ("auto", "none")),
-    Key("core", "solver.core", "text", "write only this core's code", tuple(CORES)),
-)
-BY_FIELD = {key.field: key for key in KEYS}
-_BY_PATH = {key.path: key for key in KEYS}
-_TABLES = {path.partition(".")[0] for path in _BY_PATH if "." in path}
 
 
-def unknown(word: str, known: list[str]) -> CluttergenError:
-    """The error for a key that does not exist, naming the nearest one that does."""
-
-    def likeness(candidate: str) -> float:
-        whole = difflib.SequenceMatcher(None, word.lower(), candidate).ratio()
-        leaves = (text.lower().rpartition(".")[2] for text in (word, candidate))
-        return whole + 2 * difflib.SequenceMatcher(None, next(leaves), next(leaves)).ratio()
-
-    return CluttergenError(f"unknown key {word!r:.60}; did you mean {max(known, key=likeness)!r}?")
+def _key(default: Any, *declared: Any, **more: Any) -> Any:
+    return dataclasses.field(default=default, metadata={"key": Key(*declared, **more)})
 
 
-def _auto_table(table: object, beside_motion: bool) -> dict[str, Any]:
-    """Even an empty table makes an auto tracker. Its one key is the tuned tracker's too."""
-    if not isinstance(table, Mapping):
-        raise CluttergenError("auto must be a table: write the line [auto], with no value")
-    if beside_motion:
-        raise CluttergenError(
-            "[auto] learns the motion, and [motion] gives it to the tuned tracker; keep one of them"
-        )
-    for name in table.keys() - {"confirm"}:
-        if name in BY_FIELD and name != "auto":
-            place = BY_FIELD[name].path.rpartition(".")[0]
-            where = f"under [{place}]" if place else "above the first table"
-            raise CluttergenError(f"{name} is not a key of [auto]; it goes {where}")
-        raise unknown(f"auto.{name}", ["auto.confirm"])
-    return {"auto": True} | {f"motion.{name}": value for name, value in table.items()}
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Fields:
+    """The C's model has its fields in this order, so a new key goes at the end.
+
+    With several axes, a field marked `| Any` is as it was given: one entry for all axes, or a tuple
+    with one for each. Read those through Spec.per_axis, where they have their plain types.
+    """
+
+    name: str = _key(
+        "sensor", "name", "text", "prefix of the C names, and name of the files")
+    n: int = _key(
+        20, "n", "integer", "readings in a window", WINDOW, limit=Limit(1, MAX_N))
+    auto: bool = _key(
+        False, "auto", "boolean", "the auto tracker, which needs no numbers", off_at=False)
+    precision: str = _key(
+        "float32", "precision", "text", "type of the arithmetic", choices=tuple(PRECISIONS))
+    axes: int = _key(
+        1, "sensor.axes", "integer", "numbers in a reading: 1, 2 or 3", TUNED,
+        limit=Limit(1, MAX_AXES), off_at=1)
+    noise_sd: float | Any = _key(
+        None, "sensor.noise_sd", "number", "sd of a good reading, in the sensor's units", TUNED,
+        in_model=TUNED, limit=Limit("min_noise_sd", "max_noise_sd"), units="size")
+    weight: float | Any = _key(
+        None, "clutter.weight", "number", "share of readings that are outliers, below 1", TUNED,
+        in_model=TUNED)
+    range: tuple[float, float] | Any | None = _key(
+        None, "sensor.range", "pair", "readings outside it are missing",
+        in_model=ALL, limit=_PLACE, units="place")
+    wraps: bool = _key(
+        False, "sensor.wraps", "boolean", "the range is a circle, as 0 to 360 is",
+        in_model=AUTO, off_at=False)
+    prior_mean: float | Any = _key(
+        None, "prior.mean", "number", "the value expected before any reading", TUNED,
+        in_model=TUNED, limit=_PLACE, units="place")
+    prior_sd: float | Any = _key(
+        None, "prior.sd", "number", "how far from that it may be", TUNED,
+        in_model=TUNED, limit=_SD, units="size")
+    start: Start = _key(
+        Solver.start, "solver.start", "text", "where the loop begins", WINDOW,
+        choices=get_args(Start))
+    refine: bool = _key(
+        Solver.refine, "solver.refine", "boolean", "follow the loop with Newton steps", WINDOW)
+    max_iterations: int = _key(
+        Solver.max_iterations, "solver.max_iterations", "integer", "limit on the loop", WINDOW,
+        limit=Limit(1, 10000))
+    tolerance: float = _key(
+        Solver.tolerance, "solver.tolerance", "number", "in posterior sd; 0 runs every iteration",
+        WINDOW, in_model=WINDOW, in_yaml=False, limit=Limit(0, 1, unit="posterior sd"))
+    simd: str = _key(
+        "auto", "solver.simd", "text", "none writes plain scalar C only", choices=("auto", "none"))
+    core: str | None = _key(
+        None, "solver.core", "text", "write only this core's code", choices=tuple(CORES))
+    # Any key of [motion] makes a tuned tracker, whose n is 1 and whose next four are filled in.
+    accel_sd: float | Any | None = _key(
+        None, "motion.accel_sd", "number", "sd of the rate's change over one unit of time", TRACKER,
+        in_model=TRACKER, limit=_MOTION, units="size", per_time=1.5)
+    walk_sd: float | Any | None = _key(
+        None, "motion.walk_sd", "number", "sd of the value's wander over one unit of time", TRACKER,
+        in_model=TRACKER, limit=_MOTION, units="size", per_time=0.5)
+    rate_sd: float | Any | None = _key(
+        None, "motion.rate_sd", "number", "how fast a newly seen value may be moving", TRACKER,
+        in_model=TRACKER, limit=_MOTION, units="size", per_time=1)
+    confirm: int | None = _key(
+        None, "motion.confirm", "integer", "agreeing readings needed to believe a jump",
+        TRACKER | AUTO, in_model=TRACKER | AUTO, limit=Limit(1, MAX_CONFIRM, unit="readings"))
+    # These two say what the numbers of [motion] are for, and change no estimate.
+    time_unit: str | None = _key(
+        None, "motion.time_unit", "text", "what dt counts, such as ms", TRACKER,
+        choices=tuple(TIME_UNITS))
+    usual_dt: float | None = _key(
+        None, "motion.usual_dt", "number", "the usual time between readings, in that unit", TRACKER,
+        limit=Limit(1e-30, 1e30), per_time=-1)  # a sketch writes it as a float
+    kind: ClutterKind = _key(
+        "uniform", "clutter.kind", "text", "how outliers are distributed", TUNED,
+        choices=get_args(ClutterKind))
+    clutter_mean: float | Any | None = _key(
+        None, "clutter.mean", "number", "mean of Gaussian outliers", TUNED,
+        in_model=TUNED, limit=_PLACE, units="place")
+    clutter_sd: float | Any | None = _key(
+        None, "clutter.sd", "number", "sd of Gaussian outliers", TUNED,
+        in_model=TUNED, limit=_SD, units="size")
+    error_codes: tuple[float, ...] = _key(
+        (), "sensor.error_codes", "numbers", "readings that mean an error, and so are missing",
+        in_model=ALL, in_yaml=False)  # a filter keeps a list of its own, of any length
+    near: tuple[NearTerm, ...] = _key(
+        (), "clutter.near", "terms", "outliers that follow the value, such as an echo", TUNED,
+        in_model=TUNED)
+    shared_sd: float | Any = _key(
+        0.0, "sensor.shared_sd", "number", "error that readings share; adds to the variance", TUNED,
+        in_model=TUNED, limit=Limit(0, "limit"), off_at=0, units="size")
+    stuck_after: int = _key(
+        0, "sensor.stuck_after", "integer", "equal readings in a row that mean a stuck sensor",
+        in_model=ALL, limit=Limit(2, MAX_COUNT, or_zero=True), off_at=0)
+# fmt: on
 
 
-def flatten(document: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings in a parsed spec file, by field name."""
-    version = document.get("format", FORMAT)
-    if version != FORMAT or isinstance(version, bool):
-        raise CluttergenError(
-            f"format is {version!r}, and this cluttergen reads format {FORMAT}; upgrade cluttergen"
-        )
-    paths: dict[str, Any] = {}
-    for name, value in document.items():
-        if name == "auto":
-            paths |= _auto_table(value, "motion" in document)
-        elif name in _TABLES:
-            if not isinstance(value, Mapping):
-                raise CluttergenError(f"{name} must be a table: put its keys under [{name}]")
-            paths |= {f"{name}.{inner}": item for inner, item in value.items()}
-        elif isinstance(value, Mapping) and name not in _BY_PATH:
-            raise unknown(name, sorted({*_TABLES, "auto"}))
-        elif name != "format":
-            paths[name] = value
-    if "motion" in document:  # even an empty table makes a tracker
-        paths.setdefault("motion.confirm", CONFIRM)
-    for path in paths:
-        if path not in _BY_PATH:
-            raise unknown(path, list(_BY_PATH))
-    return {_BY_PATH[path].field: value for path, value in paths.items()}
+BY_FIELD: dict[str, Key] = {
+    each.name: dataclasses.replace(each.metadata["key"], field=each.name)
+    for each in dataclasses.fields(Fields)
+}
+# In the order of a file.
+KEYS = sorted(BY_FIELD.values(), key=lambda key: ("", *TABLES).index(key.path.rpartition(".")[0]))
+PER_AXIS = tuple(key.field for key in KEYS if key.per_axis)
+LIMITS = {field: key.limit for field, key in BY_FIELD.items() if key.limit}

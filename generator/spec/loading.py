@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cluttergen.errors import CluttergenError
-from cluttergen.spec.keys import flatten
+from cluttergen.spec.document import flatten
 from cluttergen.spec.spec import Spec, complete
 
 _MAX_BYTES = 1 << 20

@@ -5,10 +5,6 @@ from typing import Any
 
 import numpy as np
 
-# Ratios to the noise sd. Within them, no square or product in the C overflows or vanishes.
-MIN_RATIO = 1e-6
-MAX_RATIO = 1e15
-
 
 @dataclass(frozen=True)
 class Precision:

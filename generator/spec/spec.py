@@ -1,7 +1,7 @@
 """The spec: one sensor, its window, and how to solve for it."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,15 +10,20 @@ import tomlkit
 
 from cluttergen.errors import CluttergenError
 from cluttergen.reference import PAPER_MODEL
-from cluttergen.spec import auto, axes, checks, circle, motion
-from cluttergen.spec.keys import BY_FIELD, FORMAT, KEYS, flatten, unknown
+from cluttergen.reference.auto import Sensor
+from cluttergen.spec import auto, axes, checks, circle, limits, motion
+from cluttergen.spec.document import flatten, nest
+from cluttergen.spec.key import unknown
+from cluttergen.spec.keys import BY_FIELD, KEYS
 from cluttergen.spec.settings import Settings
 
 _MODEL_FIELDS = {
     key.field for key in KEYS if key.path.startswith(("sensor", "clutter", "prior"))
 } - {"axes"}
-_PAPER = {k: getattr(PAPER_MODEL, k) for k in _MODEL_FIELDS - {"range", "error_codes", "wraps"}}
-_WINDOW_ONLY = ("n", "start", "refine", "max_iterations", "tolerance")
+_PAPER = {
+    k: v for k, v in vars(PAPER_MODEL).items() if k in _MODEL_FIELDS - {"error_codes", "wraps"}
+}
+_PAPER_TOLERANCE = 1e-3  # with no refinement to follow, the loop itself must get close
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,26 +35,29 @@ class Spec(Settings):
             value = getattr(self, field.name)
             if value is not None or field.default is not None:
                 object.__setattr__(self, field.name, BY_FIELD[field.name].convert(value))
+        changed = {k: v for k, v in vars(self).items() if v != getattr(Settings, k)}
+        checks.refuse_others(self, changed | ({"n": None} if self.n == 1 else {}))
         if self.auto:
-            auto.refuse_others(k.field for k in KEYS if not auto.is_default(self, k.field))
-            self._set({"n": 1, "confirm": auto.CONFIRM if self.confirm is None else self.confirm})
-            auto.check(self)
-            return
-        _refuse_missing(vars(self))
-        axes.check(self)
-        if self.axes > 1:
-            self._set(axes.defaults(self, self.per_axis))
-            return
-        if self.wraps:
-            circle.check(self)
-            self._set(_prior_over(self.range))
+            if any(BY_FIELD[field].is_list(value) for field, value in changed.items()):
+                checks.refuse_others(self, {"axes": 2})
+            if self.precision == "int32":
+                auto.check_counts(self)
+            self._fill_tracker({"confirm": Sensor.confirm})
+        else:
+            _refuse_missing(vars(self))
+            axes.check(self)
+            if self.axes > 1:
+                self._set(axes.defaults(self, self.per_axis))
+                return
+            if self.wraps:
+                circle.check(self)
+                self._set(_prior_over(self.range))
+            if self.is_tracker:
+                self._fill_tracker(motion.defaults(self))
         checks.check(self)
-        if self.is_tracker:
-            changed = [k for k in _WINDOW_ONLY if getattr(self, k) != getattr(Settings, k)]
-            _refuse_beside_motion(k for k in changed if (k, self.n) != ("n", 1))
-            defaults = motion.defaults(self).items()
-            self._set({"n": 1} | {k: v for k, v in defaults if getattr(self, k) is None})
-            motion.check(self)
+
+    def _fill_tracker(self, defaults: Mapping[str, Any]) -> None:
+        self._set({"n": 1} | {k: v for k, v in defaults.items() if getattr(self, k) is None})
 
     def _set(self, fields: Mapping[str, Any]) -> None:
         for name, value in fields.items():
@@ -70,10 +78,7 @@ class Spec(Settings):
     def replace(self, **changes: Any) -> "Spec":
         """A copy with some fields changed, checked again."""
         changed = dataclasses.replace(self, **_converted(changes))
-        if changed.auto:
-            auto.refuse_others(changes)
-        elif changed.is_tracker:
-            _refuse_beside_motion(changes)
+        checks.refuse_others(changed, _converted(changes))
         circle.refuse_prior(changed, _converted(changes))
         return changed
 
@@ -84,30 +89,11 @@ class Spec(Settings):
 
     def to_document(self) -> tomlkit.TOMLDocument:
         """The spec for tomlkit, with the defaults written out so that it keeps its meaning."""
-        document: dict[str, Any] = {"format": FORMAT}
-        unused = _WINDOW_ONLY * self.is_tracker + circle.PRIOR * self.wraps
-        if self.auto:
-            unused = ("auto", *(key.field for key in KEYS if key.field not in auto.FIELDS))
-        for key in KEYS:
-            table, _, name = key.path.rpartition(".")
-            table = "auto" if self.auto and table == "motion" else table
-            value = getattr(self, key.field)
-            if value not in (None, (), key.off_at) and key.field not in unused:
-                value = [term._asdict() for term in value] if key.type == "terms" else value
-                (document.setdefault(table, {}) if table else document)[name] = value
-        return tomlkit.parse(tomlkit.dumps(document))
+        return tomlkit.parse(tomlkit.dumps(nest(self)))
 
     def to_toml(self) -> str:
         """The spec as a file."""
         return self.to_document().as_string()
-
-
-def _refuse_beside_motion(fields: Iterable[str]) -> None:
-    for key in (BY_FIELD[field] for field in fields if field in _WINDOW_ONLY):
-        raise CluttergenError(
-            f"{key.path} is for a window, and [motion] makes this spec a tracker, which takes one "
-            f"reading at a time; remove {key.path} (or {key.flag}), or remove [motion]"
-        )
 
 
 def _refuse_missing(fields: Mapping[str, Any]) -> None:
@@ -133,16 +119,10 @@ def _prior_over(span: Any) -> dict[str, Any]:
     if BY_FIELD["range"].is_list(span):
         each = [_prior_over(entry) for entry in span]
         return {field: tuple(prior[field] for prior in each) for field in each[0]}
-    low, high = span
-    return {"prior_mean": low / 2 + high / 2, "prior_sd": high / 2 - low / 2}
+    return limits.default_prior(*span)
 
 
-def complete(given: Mapping[str, Any]) -> Spec:
-    """Fill in the defaults that depend on other settings."""
-    fields = _converted(given)
-    if fields.get("auto"):
-        auto.refuse_others(k for k, v in fields.items() if v != BY_FIELD[k].off_at)
-        return Spec(**fields)
+def _with_tuned_defaults(fields: dict[str, Any]) -> dict[str, Any]:
     if not fields.keys() & _MODEL_FIELDS:
         fields |= _PAPER
     if fields.keys() & {"clutter_mean", "clutter_sd"}:
@@ -150,9 +130,14 @@ def complete(given: Mapping[str, Any]) -> Spec:
     if fields.get("range"):
         fields = _prior_over(fields["range"]) | fields
     if fields.get("start") == "paper" or fields.get("refine") is False:
-        fields.setdefault("tolerance", 1e-3)
-    spec = Spec(**fields)
-    if spec.is_tracker:
-        _refuse_beside_motion(given)
-    circle.refuse_prior(spec, _converted(given))
+        fields.setdefault("tolerance", _PAPER_TOLERANCE)
+    return fields
+
+
+def complete(given: Mapping[str, Any]) -> Spec:
+    """Fill in the defaults that depend on other settings."""
+    given = _converted(given)
+    spec = Spec(**(given if given.get("auto") else _with_tuned_defaults(dict(given))))
+    checks.refuse_others(spec, given)
+    circle.refuse_prior(spec, given)
     return spec

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from cluttergen.reference.model import Array
-from cluttergen.spec.keys import TIME_UNITS
+from cluttergen.spec.keys import KEYS, TIME_UNITS
 from cluttergen.spec.settings import Settings
 
 # Steps further apart than this suggest another unit, and are well beyond a log's own jitter.
@@ -67,11 +67,10 @@ def seconds_warnings(spec: Settings) -> list[str]:
     if unit is None:
         cure = "If that is seconds, pass --time-unit s; if not, fit a log in seconds"
     elif seconds := TIME_UNITS[unit].seconds:
-        powers = {"accel_sd": -1.5, "walk_sd": -0.5, "rate_sd": -1, "usual_dt": 1}
         cure = "To convert it, pass --time-unit s" + "".join(
-            f" --{field.replace('_', '-')} {getattr(spec, field) * seconds**power:.3g}"
-            for field, power in powers.items()
-            if getattr(spec, field)
+            f" {key.flag} {getattr(spec, key.field) / seconds**key.per_time:.3g}"
+            for key in KEYS
+            if key.per_time and getattr(spec, key.field)
         )
     else:
         cure = "Unless the sensor updates once a second, fit it again with --time"

@@ -143,10 +143,10 @@ def wrap(folder, spec, function, body):
     interface, source = kernel_for(spec).interface, folder / "lidar.c"
     (found,) = (each for each in interface.functions if each.name == function)
     prototype = interface.prototype(found)
-    renamed = prototype.replace(f"lidar_{function}", "real_one")
-    text = source.read_text()
-    assert prototype in text
-    source.write_text(f"{text.replace(prototype, renamed)}\n{prototype} {{ {body} }}\n")
+    head = prototype.partition("(")[0] + "("
+    text, renamed = source.read_text(), head.replace(f"lidar_{function}", "real_one")
+    assert text.count(head) == 1
+    source.write_text(f"{text.replace(head, renamed)}\n{prototype} {{ {body} }}\n")
 
 
 STATUS_BECOMES = """

@@ -190,3 +190,15 @@ def test_bad_arguments_give_a_message_and_status_2(arguments, message, lidar):
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("precision", ["float32", "int32"])
+def test_only_a_float_auto_tracker_with_no_fpu_is_pointed_to_int32(precision, tmp_path):
+    targets = ["cortex-m0", "cortex-m4f", "rv32imc", "atmega328p"]
+    for target in targets:
+        need_target(target)
+    support.cluttergen("generate", "--auto", "--precision", precision, "-o", tmp_path)
+    done = support.cluttergen("report", tmp_path, *(f"--target={each}" for each in targets))
+    advised = re.findall(r"^(\S+) has no FPU.*--precision int32", done.stdout, re.MULTILINE)
+    assert done.returncode == 0
+    assert advised == (["cortex-m0", "rv32imc", "atmega328p"] if precision == "float32" else [])

@@ -37,7 +37,7 @@ def test_every_key_survives_writing_and_reading(precision):
         ("[auto]\nconfim = 3", "did you mean 'auto.confirm'"),
         ("[auto]\nconfirm = 0", "auto.confirm is 0"),
         ("auto = true", r"write the line \[auto\]"),
-        ("[auto]\n[sensor]\nwraps = true", "needs sensor.range"),
+        ("[auto]\n[sensor]\nwraps = true", "sensor.wraps needs a range"),
         ("[auto]\n[sensor]\nrange = [2, 1]", "low end first"),
         ("[auto]\n[sensor]\nrange = [0, 1e38]", "for float32"),
         ('precision = "int32"\n[auto]\n[sensor]\nrange = [0, 1.5]', "whole numbers"),

@@ -12,7 +12,7 @@ from cluttergen.fitting.motion.series import Series
 from cluttergen.reference import Status
 from cluttergen.reference.model import Array
 from cluttergen.spec.keys import CONFIRM
-from cluttergen.spec.motion import default_rate_sd
+from cluttergen.spec.limits import default_rate_sd
 
 STRIDES = (1, 2, 4, 8)
 ROUNDS = len(STRIDES) + 1  # of progress

@@ -1,7 +1,5 @@
 """The auto tracker's C interface."""
 
-from typing import Any
-
 from cluttergen.kernels.interface import (
     REAL,
     STATUS,
@@ -11,12 +9,10 @@ from cluttergen.kernels.interface import (
     Struct,
     name_functions,
 )
-from cluttergen.kernels.model import missing_constant
+from cluttergen.kernels.model import missing_constant, model_structs, model_values
 from cluttergen.reference import Status
 from cluttergen.reference.auto import ARITHMETIC, Sensor, rules
 from cluttergen.spec import Spec
-from cluttergen.spec.auto import sensor_of
-from cluttergen.spec.motion import MAX_CONFIRM
 from cluttergen.spec.precision import PRECISIONS
 
 MEANINGS = {
@@ -50,33 +46,6 @@ tracker, and every call's time is bounded."""
 _ANGLE = """
 
 The range is one turn of a circle. The mean is within it, and the rate may take any value."""
-
-
-def model_values(spec: Spec, sensor: Sensor) -> dict[str, Any]:
-    """The fields of `@_model`, in order. One exists only where the spec turns its option on."""
-    values: dict[str, Any] = {"confirm": sensor.confirm}
-    values |= {"stuck_after": sensor.stuck_after} if spec.stuck_after else {}
-    values |= {"wraps": int(sensor.wraps)} if spec.wraps else {}
-    values |= {"low": sensor.range[0], "high": sensor.range[1]} if sensor.range else {}
-    return values | ({"error_codes": sensor.error_codes} if spec.error_codes else {})
-
-
-def _model(spec: Spec) -> Struct:
-    fields = [
-        Field(
-            "confirm", f"the fewest agreeing readings for a jump; 1 to {MAX_CONFIRM}", "uint16_t"
-        ),
-        Field("stuck_after", "equal readings that mean STUCK; 0 is off, 1 is refused", "uint16_t"),
-        Field("wraps", "1 if the range is a circle, or 0", "uint16_t"),
-        Field("low", "least reading that is not missing"),
-        Field("high", "greatest"),
-        Field("error_codes", "missing too", shape=(len(spec.error_codes),)),
-    ]
-    present = model_values(spec, sensor_of(spec))
-    doc = (
-        "To change it at run time, copy @_default_model, set its fields and call @_tracker_init()."
-    )
-    return Struct("model", doc, [field for field in fields if field.name in present])
 
 
 def _result(spec: Spec) -> Struct:
@@ -211,7 +180,7 @@ def interface(spec: Spec, default: Sensor | None = None) -> Interface:
         doc=_overview(spec) + _ANGLE * spec.wraps,
         constants=[missing_constant(spec)],
         meanings=MEANINGS,
-        structs=[_model(spec), _result(spec), *_state(spec)],
+        structs=[*model_structs(spec, "@_tracker_init()"), _result(spec), *_state(spec)],
         functions=[*_functions(spec), *name_functions(["scalar"])],
-        defaults=model_values(spec, default or sensor_of(spec)),
+        defaults=model_values(spec, vars(default) if default else None),
     )

@@ -9,7 +9,7 @@ from cluttergen.kernels.interface import REAL, Interface
 from cluttergen.reference.auto import ARITHMETIC, rules
 from cluttergen.reference.auto.arithmetic import Integers
 from cluttergen.spec import Spec
-from cluttergen.spec.motion import MAX_CONFIRM
+from cluttergen.spec.keys import MAX_CONFIRM
 
 REFUSED = 0xBAD0DE1
 _SET_BY_RESTART = ("anchor", "mean", "rate", "ahead", "deviation", "misses", "agreeing", "filters")

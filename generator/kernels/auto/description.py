@@ -10,6 +10,10 @@ from cluttergen.kernels.interface import Interface
 from cluttergen.kernels.kernel import Case, Kernel, Workload
 from cluttergen.kernels.script import Variable
 from cluttergen.reference import Status
+from cluttergen.spec import Spec
+from cluttergen.spec.keys import MAX_COUNT
+from cluttergen.spec.limits import widest_range
+from cluttergen.spec.settings import extremes_of
 
 
 class AutoKernel(Kernel):
@@ -20,6 +24,10 @@ class AutoKernel(Kernel):
     entry = "filter"
     linked = ()
     state = "tracker"
+    esphome = "esphome/auto"
+    # The C++ class gets no header of its own: Windows and macOS take Name.h for name.h.
+    library_header = "library/class.h.j2"
+    ready_name = "cluttergen"
 
     def describe(self) -> Interface:
         return api.interface(self.spec)
@@ -34,6 +42,19 @@ class AutoKernel(Kernel):
     def known_answers(self) -> dict[str, Any]:
         return self_test.known_answers(self.spec)
 
+    def adjustable(self) -> Spec:
+        """The options that the spec lacks are turned on at their limits, where they do nothing."""
+        spec = self.spec if self.spec.range else self.spec.replace(range=self._widest, wraps=True)
+        return spec.replace(stuck_after=spec.stuck_after or MAX_COUNT)
+
+    def unset(self) -> dict[str, Any]:
+        off: dict[str, Any] = {"stuck_after": 0} if self.spec.stuck_after == MAX_COUNT else {}
+        return off | ({"range": None, "wraps": False} if self.spec.range == self._widest else {})
+
+    @property
+    def _widest(self) -> tuple[float, float]:
+        return widest_range(None, extremes_of(self.spec))
+
     def variables(self, ram: int | None) -> Mapping[str, Variable]:
         return {name: Variable(f"@_{name}") for name in ("model", "tracker", "result")}
 
@@ -47,3 +68,6 @@ class AutoKernel(Kernel):
 
     def workloads(self) -> tuple[Workload, Workload]:
         return workloads.workloads(self.spec)
+
+    def without_fpu(self) -> str | None:
+        return "if readings are whole numbers, generate with --precision int32, which needs none"

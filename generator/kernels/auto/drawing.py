@@ -6,7 +6,7 @@ from math import inf, nan
 import numpy as np
 from numpy.random import RandomState
 
-from cluttergen.kernels.auto.arguments import Arguments
+from cluttergen.kernels.auto.bad_calls import BadCalls
 from cluttergen.kernels.auto.sequence import Call, Run
 from cluttergen.kernels.kernel import Case
 from cluttergen.kernels.model import missing_constant
@@ -113,4 +113,4 @@ def _tour(spec: Spec) -> Run:
 def cases(rng: RandomState, spec: Spec, count: int) -> list[Case]:
     """See Kernel.cases."""
     drawn = [_sequence(rng, spec, rng.randint(1, 8)) for _ in range(count)]
-    return [*drawn, _tour(spec), Arguments(spec)]
+    return [*drawn, _tour(spec), BadCalls(spec)]

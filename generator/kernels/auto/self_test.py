@@ -1,20 +1,17 @@
-"""The known answers of an auto tracker's NAME_self_test().
-
-The C makes its readings from a seed, as whole numbers, so it holds no table and rounds nothing.
-"""
+"""The known answers of an auto tracker's NAME_self_test()."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from cluttergen.kernels.auto import api
 from cluttergen.kernels.auto.sequence import Ties
+from cluttergen.kernels.self_test import SEEDS, answers, draws, with_status
 from cluttergen.reference.auto import ARITHMETIC, AutoTracker, Sensor
 from cluttergen.reference.auto.result import fields
 from cluttergen.spec import Spec
 
 _CLOSENESS = 1e-4  # a seed with a decision this near its threshold is not used
 _TOLERANCE = 1e-3  # of the last result's numbers, in floating point
-_SEEDS = 100
 
 
 class Stretch(NamedTuple):
@@ -38,12 +35,11 @@ _PLAN = (
 
 def _readings(seed: int) -> Iterator[tuple[int, int]]:
     """The very readings and time steps that the C makes."""
+    drawn = draws(seed)
     for stretch in _PLAN:
-        for k in range(stretch.count):
-            seed = (seed * 1664525 + 1013904223) % 2**32
-            noise = (seed >> 26) - (seed >> 20 & 63)
-            noise += 900 * ((seed >> 16 & 15) < stretch.sixteenths)
-            yield stretch.value + k * stretch.slope + noise, 8 + (seed >> 14 & 3)
+        for k, draw in zip(range(stretch.count), drawn, strict=False):
+            outlier = 900 if draw.sixteenth < stretch.sixteenths else 0
+            yield stretch.value + k * stretch.slope + draw.noise + outlier, 8 + draw.quarter
 
 
 def known_answers(spec: Spec) -> dict[str, Any]:
@@ -51,23 +47,18 @@ def known_answers(spec: Spec) -> dict[str, Any]:
     interface, integer = api.interface(spec), spec.precision == "int32"
     codes = tuple(range(len(spec.error_codes)))
     sensor = Sensor(3, spec.range and (0, 8192), spec.wraps, codes, 3 * bool(spec.stuck_after))
-    for seed in range(_SEEDS):
+    for seed in range(SEEDS):
         ties, history = Ties(0 if integer else _CLOSENESS), 0
         tracker = AutoTracker(sensor, ARITHMETIC[spec.precision], ties)
         for x, dt in _readings(seed):
             last = tracker.update(x, dt)
-            history = (history * 31 + last.status) % 2**32
+            history = with_status(history, last.status)
         if not ties.found:
             break
     numbers = fields(last, sensor, ARITHMETIC[spec.precision], float("inf"))
     slack = [0] * 4 if integer else [_TOLERANCE * abs(x) for x in (last.sd, *numbers[1:4])]
-    test = api.interface(spec, sensor)
-    return {
-        "doc": "A known-answer test for power-on. Returns 0 if it passes, 1 if @_default_model is "
-        f"not what was generated, and 2 if an estimate is wrong. It runs "
-        f"{sum(each.count for each in _PLAN)} updates, and keeps a tracker on the stack.",
-        "default_model": interface.model_numbers,
-        "test_model": test.model_numbers,
+    work = f"{sum(each.count for each in _PLAN)} updates"
+    return answers(interface, api.interface(spec, sensor), work, "a tracker") | {
         "seed": seed,
         "plan": _PLAN,
         "history": history,

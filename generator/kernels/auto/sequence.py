@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cluttergen.kernels.auto.api import model_values
 from cluttergen.kernels.interface import Interface, Slot
 from cluttergen.kernels.kernel import Case, Check, Finding
+from cluttergen.kernels.model import model_values
 from cluttergen.kernels.script import Script
 from cluttergen.reference import Status
 from cluttergen.reference.auto import ARITHMETIC, AutoTracker, Sensor, State
@@ -60,7 +60,7 @@ class Ties(Choices):
 
 def set_model(script: Script, spec: Spec, sensor: Sensor) -> list[Number]:
     """Put a model in the probe's variable. Returns its numbers."""
-    numbers = np.hstack(list(model_values(spec, sensor).values())).tolist()
+    numbers = np.hstack(list(model_values(spec, vars(sensor)).values())).tolist()
     script.set("model", numbers)
     return list(numbers)
 
@@ -122,7 +122,7 @@ class _Judge:
         self._rounding = ROUNDINGS * a.epsilon if isinstance(a, Floats) else 0.0
         self._missing = interface.named_numbers["MISSING"]
         self._state_slots, self._result_slots = map(interface.slots, ("@_tracker", "@_result"))
-        self._model = np.hstack(list(model_values(spec, sensor).values())).tolist()
+        self._model = np.hstack(list(model_values(spec, vars(sensor)).values())).tolist()
 
     def step(self, call: Call, returned: float, result: Array, state: Array) -> str | None:
         """What is wrong with one call's answers, if anything."""

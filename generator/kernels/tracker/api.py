@@ -3,14 +3,13 @@
 from cluttergen.kernels.interface import STATUS, Field, Function, Interface, Struct, name_functions
 from cluttergen.kernels.model import (
     axes_constants,
-    by_axis,
     missing_constant,
-    model_defaults,
     model_structs,
+    model_values,
+    per_axis_shape,
 )
 from cluttergen.reference import Status
 from cluttergen.spec import Spec, timing
-from cluttergen.spec.motion import MAX_CONFIRM, motion_of
 from cluttergen.spec.precision import PRECISIONS
 
 MEANINGS = {
@@ -70,12 +69,8 @@ _BELIEF = Struct(
 )
 
 
-def _per_axis(spec: Spec) -> tuple[str, ...]:
-    return ("AXES",) * (spec.axes > 1)
-
-
 def _result(spec: Spec) -> Struct:
-    shape = _per_axis(spec)
+    shape = per_axis_shape(spec)
     return Struct(
         "result",
         "Every number is finite, and the value's variance is positive.",
@@ -91,7 +86,7 @@ def _result(spec: Spec) -> Struct:
 
 
 def _state(spec: Spec) -> list[Struct]:
-    shape = _per_axis(spec)
+    shape = per_axis_shape(spec)
     # Small fields come first, where the short instructions of a Cortex-M or an AVR reach them.
     track = [
         Field("share", "of recent readings that it took; 0 marks an empty track", "uint16_t"),
@@ -139,16 +134,6 @@ def _state(spec: Spec) -> list[Struct]:
             axis + [Field("turn")] * spec.wraps,
         ),
         Struct("tracker", owned, tracker),
-    ]
-
-
-def _motion(spec: Spec) -> list[Field]:
-    most = PRECISIONS[spec.precision].max_noise_sd
-    return [
-        Field("accel_sd", f"of the rate's change over one unit of time; 0 to {most:g}"),
-        Field("walk_sd", "the same for the value itself"),
-        Field("rate_sd", "how fast a newly seen value may be moving"),
-        Field("confirm", f"agreeing readings needed for a jump; 1 to {MAX_CONFIRM}", "uint16_t"),
     ]
 
 
@@ -208,10 +193,10 @@ def interface(spec: Spec) -> Interface:
         constants=[*axes_constants(spec), missing_constant(spec)],
         meanings=MEANINGS,
         structs=[
-            *model_structs(spec, _motion(spec), "@_tracker_init()"),
+            *model_structs(spec, "@_tracker_init()"),
             _result(spec),
             *_state(spec),
         ],
         functions=[*_functions(spec), *name_functions(["scalar"])],
-        defaults=model_defaults(spec) | by_axis([motion_of(axis) for axis in spec.per_axis]),
+        defaults=model_values(spec),
     )

@@ -14,10 +14,8 @@ from cluttergen.kernels.tracker import running
 from cluttergen.reference.rule import ByAxes
 from cluttergen.reference.tracker import rules
 from cluttergen.spec import Spec
-from cluttergen.spec.checks import MAX_NEAR_RATIO, MIN_NEAR_RATIO
-from cluttergen.spec.circle import MIN_TURN
-from cluttergen.spec.keys import TIME_UNITS
-from cluttergen.spec.motion import MAX_CONFIRM
+from cluttergen.spec.keys import MAX_CONFIRM, TIME_UNITS
+from cluttergen.spec.limits import MAX_NEAR_RATIO, MIN_NEAR_RATIO, MIN_TURN
 from cluttergen.version import VERSION
 
 _SKETCH_MS = 50  # between the sketch's readings, if the spec does not say

@@ -9,7 +9,7 @@ from cluttergen.kernels.interface import Interface
 from cluttergen.kernels.kernel import Case, Kernel, Workload
 from cluttergen.kernels.script import Variable
 from cluttergen.kernels.tracker import api, context, running, self_test, workloads
-from cluttergen.kernels.tracker.verifying import arguments, drawing
+from cluttergen.kernels.tracker.verifying import drawing, starting
 from cluttergen.reference import Status
 
 
@@ -27,7 +27,7 @@ class TrackerKernel(Kernel):
 
     @property
     def title(self) -> str:
-        return "tracker" + f", {self.spec.axes} axes" * (self.spec.axes > 1)
+        return f"tracker, {self.spec.axes} axes" if self.spec.axes > 1 else "tracker"
 
     def context(self) -> dict[str, Any]:
         return context.context(self.spec, self.interface)
@@ -44,7 +44,7 @@ class TrackerKernel(Kernel):
 
     def cases(self, rng: RandomState, count: int) -> list[Case]:
         sequences = [drawing.draw_sequence(rng, self.spec) for _ in range(count)]
-        return [*sequences, drawing.tour(self.spec), *arguments.argument_cases(self.spec)]
+        return [*sequences, drawing.tour(self.spec), *starting.cases(self.spec)]
 
     def workloads(self) -> tuple[Workload, Workload]:
         return workloads.workloads(self.spec)

@@ -1,8 +1,4 @@
-"""The known answers of a tracker's NAME_self_test(), and the readings that it makes to get them.
-
-The C makes the readings from a seed, so it holds no table. They come from integers and one rounded
-sum, and the answers are rounded far more coarsely than two machines differ.
-"""
+"""The known answers of a tracker's NAME_self_test(), and the readings that it makes to get them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,10 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cluttergen.kernels.self_test import (
+    OWN_CHECK,
+    SEEDS,
+    TOLERANCE,
+    answers,
+    doubtful_spec,
+    draws,
+    outward_limits,
+    seed_for,
+    step_for_sd,
+    with_status,
+)
 from cluttergen.kernels.tracker import api
 from cluttergen.kernels.tracker.running import axes_of, error_units, flat, middle, natural_step
 from cluttergen.kernels.tracker.verifying.close_calls import Flipping
-from cluttergen.kernels.window.self_test import SEEDS, TOLERANCE, outward_limits, step_for_sd
 from cluttergen.reference.model import Array
 from cluttergen.reference.tracker import Tracker
 from cluttergen.spec import Spec
@@ -32,13 +39,12 @@ class Stretch(NamedTuple):
 
     def readings(self, spec: Spec, seed: int) -> Iterator[list[float]]:
         """The very readings that the C makes."""
+        drawn = draws(seed)
         for _ in range(self.length):
             reading = []
-            for value, step in zip(self.values, self.steps, strict=True):
-                seed = (seed * 1664525 + 1013904223) % 2**32
-                draw = (seed >> 26) - (seed >> 20 & 63)
-                draw *= 64 if (seed >> 16 & 15) < self.sixteenths else 1
-                reading.append(PRECISIONS[spec.precision].round(value + draw * step))
+            for value, step, draw in zip(self.values, self.steps, drawn, strict=False):
+                steps = draw.noise * (64 if draw.sixteenth < self.sixteenths else 1)
+                reading.append(PRECISIONS[spec.precision].round(value + steps * step))
             yield reading
 
 
@@ -63,7 +69,7 @@ def _run(
     for seed, stretch in stretches:
         for x in stretch.readings(spec, seed):
             last = tracker.update(x, dt, density)
-            history = (history * 31 + last.status) % 2**32
+            history = with_status(history, last.status)
     return history, np.array([flat(last)])
 
 
@@ -72,7 +78,7 @@ def _find(number: int, title: str, spec: Spec, plan: list[Stretch]) -> Check | N
     density = min(max(float(np.prod(1 / (8192 * np.array(plan[0].steps)))), 2.0**-100), 2.0**100)
     fields = [slot.path for slot in api.interface(spec).slots("@_result")[:-1]]
     for attempt in range(SEEDS):
-        seeds = ((512 * number + 8 * attempt + k) * 0x9E3779B1 % 2**32 for k in range(len(plan)))
+        seeds = (seed_for(512 * number + 8 * attempt + k) for k in range(len(plan)))
         stretches, watch = list(zip(seeds, plan, strict=True)), Flipping.of(spec, _CLOSENESS)
         history, last = _run(spec, stretches, density, watch)
         shaking = Flipping.of(spec, 0, rng=np.random.RandomState(0))
@@ -83,25 +89,20 @@ def _find(number: int, title: str, spec: Spec, plan: list[Stretch]) -> Check | N
             limits = dict(
                 zip(fields, map(outward_limits, last[0].tolist(), slack[0].tolist()), strict=False)
             )
-            dt = natural_step(spec)
-            return Check(number, title, number == 2, dt, density, stretches, history, limits)
+            dt, by_default = natural_step(spec), number == OWN_CHECK
+            return Check(number, title, by_default, dt, density, stretches, history, limits)
     return None
 
 
 def _test_spec(spec: Spec) -> Spec:
-    """The same C with a model that leaves readings in doubt, whatever the spec's own model does."""
-    gaussian = spec.kind == "gaussian"
-    return spec.replace(
+    return doubtful_spec(
+        spec,
+        clutter_sd=200,
+        prior_sd=300,
         noise_sd=3,
         range=(700, 1300),
-        error_codes=[1005 + 2 * k for k in reversed(range(len(spec.error_codes)))],
         weight=0.3,
-        clutter_mean=1000 if gaussian else None,
-        clutter_sd=200 if gaussian else None,
         near=[(0.05, 4 + 6 * k, 4) for k in range(len(spec.near))],
-        prior_mean=1000 if spec.wraps else 995,
-        prior_sd=300,
-        shared_sd=0.5 * any(axis.shared_sd for axis in spec.per_axis),
         stuck_after=3 * bool(spec.stuck_after),
         accel_sd=0.25,
         walk_sd=0.5,
@@ -124,17 +125,11 @@ def known_answers(spec: Spec) -> dict[str, Any]:
         jump += [stretch(6, 1298, 0.03125), stretch(2, 703, 0.03125)]
     failing = [stretch(8, 900, 0.125), stretch(8, 900, 1), stretch(4, 900, 0), stretch(4, 0, 0)]
     found = [
-        _find(2, "the default model", spec, [own]),
+        _find(OWN_CHECK, "the default model", spec, [own]),
         _find(3, "outliers, a jump and readings in doubt", test, jump),
         _find(4, "a sensor that gets noisy, freezes and falls silent", test, failing),
     ]
     checks = [check for check in found if check]
     updates = sum(each.length for check in checks for _, each in check.stretches)
-    return {
-        "doc": "A known-answer test for power-on. Returns 0 if it passes, 1 if @_default_model is "
-        f"not what was generated, and 2 or more if an estimate is wrong. It runs {updates} "
-        "updates, and keeps a tracker and a model on the stack.",
-        "default_model": api.interface(spec).model_numbers,
-        "test_model": api.interface(test).model_numbers,
-        "checks": checks,
-    }
+    work, kept = f"{updates} updates", "a tracker and a model"
+    return answers(api.interface(spec), api.interface(test), work, kept) | {"checks": checks}

@@ -10,7 +10,13 @@ from cluttergen.kernels.interface import (
     name_functions,
 )
 from cluttergen.kernels.lane_sets import names_in_file
-from cluttergen.kernels.model import axes_constants, missing_constant, model_defaults, model_structs
+from cluttergen.kernels.model import (
+    axes_constants,
+    missing_constant,
+    model_structs,
+    model_values,
+    per_axis_shape,
+)
 from cluttergen.kernels.window.lanes import lane_sets
 from cluttergen.reference import Status
 from cluttergen.spec import Spec
@@ -49,8 +55,6 @@ _DENSITIES = """
 `densities` holds the clutter's probability density at each reading, per {unit}. A reading whose
 density is negative, NaN or infinite is missing."""
 
-_TOLERANCE = Field("tolerance", "in posterior sd, up to 1; 0 runs every iteration")
-
 
 def _result(spec: Spec) -> Struct:
     if spec.axes > 1:
@@ -60,7 +64,7 @@ def _result(spec: Spec) -> Struct:
         doc = "Mean and variance are always finite, and the variance is positive."
         spread = Field("variance", "of the mean, in units squared")
     fields = [
-        Field("mean", "units", shape=("AXES",) * (spec.axes > 1)),
+        Field("mean", "units", shape=per_axis_shape(spec)),
         spread,
         Field("inliers", "how many readings are signal: the sum of their probabilities"),
         Field("iterations", type="uint16_t"),
@@ -70,7 +74,7 @@ def _result(spec: Spec) -> Struct:
 
 
 def _stream(spec: Spec) -> Struct:
-    repeats = [Field("last", shape=("AXES",) * (spec.axes > 1)), Field("repeats", type="uint16_t")]
+    repeats = [Field("last", shape=per_axis_shape(spec)), Field("repeats", type="uint16_t")]
     return Struct(
         "stream",
         "The last $_N readings. The caller owns it; only the functions below touch its fields.",
@@ -160,12 +164,12 @@ def interface(spec: Spec) -> Interface:
             missing_constant(spec),
         ],
         meanings=MEANINGS,
-        structs=[*model_structs(spec, [_TOLERANCE], "Each call"), _result(spec), _stream(spec)],
+        structs=[*model_structs(spec, "Each call"), _result(spec), _stream(spec)],
         functions=[
             *_functions(spec),
             *name_functions(names_in_file(spec, lane_sets(spec))),
         ],
-        defaults=model_defaults(spec) | {"tolerance": spec.solver().tolerance},
+        defaults=model_values(spec),
     )
 
 

@@ -7,8 +7,7 @@ from cluttergen.kernels.lane_sets import names_in_file
 from cluttergen.kernels.window.lanes import has_integer_lanes, lane_sets
 from cluttergen.reference.window.start import MAX_ALL_PAIRS
 from cluttergen.spec import Spec
-from cluttergen.spec.checks import MAX_NEAR_RATIO, MIN_NEAR_RATIO
-from cluttergen.spec.circle import MIN_TURN
+from cluttergen.spec.limits import MAX_NEAR_RATIO, MIN_NEAR_RATIO, MIN_TURN
 
 _LEAST_FOR_SHORTCUT = 5  # below this n, scoring every pair costs no more
 _MOST_FOR_ECHO = 128  # above this n, some reading is often too far out for that shortcut

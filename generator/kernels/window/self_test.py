@@ -1,11 +1,5 @@
-"""The known answers of NAME_self_test(), and the windows that it makes to get them.
+"""The known answers of NAME_self_test(), and the windows that it makes to get them."""
 
-The C makes each window from a seed, so it holds no table. Nothing here may depend on the machine:
-the windows come from integers and one rounded sum, and the answers are rounded far more coarsely
-than two NumPy builds differ.
-"""
-
-import decimal
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cluttergen.kernels.self_test import (
+    OWN_CHECK,
+    SEEDS,
+    TOLERANCE,
+    answers,
+    doubtful_spec,
+    draws,
+    outward_limits,
+    seed_for,
+    step_for_sd,
+)
 from cluttergen.kernels.window import api as c_api
 from cluttergen.kernels.window.sensor import sensor_of
 from cluttergen.reference import Gaussian, Status
@@ -25,15 +30,8 @@ from cluttergen.spec import Spec
 from cluttergen.spec.precision import PRECISIONS
 
 MAX_READINGS = 100  # the rest of a longer window is missing, which keeps power-on short
-SEEDS = 64  # tried for each window
-DRAW_SD = 26  # of the whole numbers that readings are made from
 _TEST_NEAR = ((0.08, 4, 5), (0.03, -2, 8), (0.02, 11, 3))  # weight, offset and sd
 _TEST_NOISE_SD = (3, 3.5, 4)  # unequal, so that a mix-up of the axes shows
-OWN_CHECK = 2  # 1 is the default model's numbers
-
-# As in `verify`: the mean in posterior sd, the others relative. float64's is wider than verify's,
-# so that the last digits of the reference cannot reach the digits that are written.
-TOLERANCE = {"float32": PRECISIONS["float32"].bound, "float64": 1e-7}
 
 
 class AxisRecipe(NamedTuple):
@@ -61,16 +59,14 @@ class Recipe:
 
     def stream(self, spec: Spec) -> Ring:
         """With the very readings and densities that the C pushes."""
-        ring, state, held = sensor_of(spec).ring(), self.seed, PRECISIONS[spec.precision].round
+        ring, drawn = sensor_of(spec).ring(), draws(self.seed)
+        held = PRECISIONS[spec.precision].round
         for _ in range(min(spec.n, MAX_READINGS)):
-            reading: list[float] = []
-            for axis in self.axes:
-                state = (state * 1664525 + 1013904223) % 2**32
-                if not reading:
-                    is_other = (state >> 16 & 15) < self.sixteenths
-                centre, step = axis[2:] if is_other else axis[:2]
-                reading.append(held(centre + ((state >> 26) - (state >> 20 & 63)) * step))
-            density = held(self.density(spec) * (1 + (state >> 14 & 3)))
+            each = [next(drawn) for _ in self.axes]
+            is_other = each[0].sixteenth < self.sixteenths
+            places = [axis[2:] if is_other else axis[:2] for axis in self.axes]
+            reading = [held(x + d.noise * step) for (x, step), d in zip(places, each, strict=True)]
+            density = held(self.density(spec) * (1 + each[-1].quarter))
             ring.push(reading, density if spec.kind == "per_reading" else None)
         return ring
 
@@ -132,17 +128,6 @@ def _numbers(answer: VectorEstimate) -> Array:
     return np.concatenate([answer.mean, answer.covariance.ravel(), [answer.inliers]])
 
 
-def outward_limits(value: float, slack: float) -> tuple[float, float]:
-    """value +- slack, rounded outwards to few digits."""
-    # An irrational factor keeps round answers, such as 9 inliers, away from a rounding boundary.
-    wide = decimal.Decimal(slack * math.sqrt(2))
-    digit = decimal.Decimal(1).scaleb(wide.adjusted())
-    with decimal.localcontext(decimal.Context(prec=60)):
-        low = (decimal.Decimal(value) - wide).quantize(digit, decimal.ROUND_FLOOR)
-        high = (decimal.Decimal(value) + wide).quantize(digit, decimal.ROUND_CEILING)
-    return float(low), float(high)
-
-
 def _firm_limits(
     spec: Spec, recipe: Recipe, exact: VectorEstimate
 ) -> dict[str, tuple[float, float]] | None:
@@ -177,7 +162,7 @@ def _find(number: int, title: str, spec: Spec, recipe: Recipe, wanted: Status) -
     """The first firm window with the wanted status. Some specs never give it: then any will do."""
     others = []
     for seed in range(1, SEEDS + 1):
-        seeded = replace(recipe, seed=(number * SEEDS + seed) * 0x9E3779B1 % 2**32)
+        seeded = replace(recipe, seed=seed_for(number * SEEDS + seed))
         exact = _estimate(spec, seeded)
         if exact.status != wanted:
             others.append((seeded, exact))
@@ -187,11 +172,6 @@ def _find(number: int, title: str, spec: Spec, recipe: Recipe, wanted: Status) -
         if limits := _firm_limits(spec, seeded, exact):
             return Check(number, title, seeded, exact.status, limits)
     return None
-
-
-def step_for_sd(sd: float) -> float:
-    """The power of two that gives readings about this sd."""
-    return math.ldexp(1, math.frexp(sd / DRAW_SD * 0.7)[1])
 
 
 def _own_axis(model: Model, precision: str) -> AxisRecipe:
@@ -214,20 +194,15 @@ def _own_recipe(spec: Spec) -> Recipe:
 
 
 def _test_spec(spec: Spec) -> Spec:
-    """The same C with a model that leaves readings in doubt, whatever the spec's own model does."""
-    gaussian = spec.kind == "gaussian"
-    return spec.replace(
+    return doubtful_spec(
+        spec,
+        clutter_sd=20,
+        prior_sd=20,
         noise_sd=_TEST_NOISE_SD[: spec.axes],
         range=(970, 1030),
-        error_codes=[1005 + 2 * k for k in reversed(range(len(spec.error_codes)))],
         weight=0.4,
-        clutter_mean=1000 if gaussian else None,
-        clutter_sd=20 if gaussian else None,
-        prior_mean=1000 if spec.wraps else 995,
-        prior_sd=30 if spec.wraps else 20,
         tolerance=0.01,
         near=_TEST_NEAR[: len(spec.near)],
-        shared_sd=0.5 * bool(spec.shared_sd),
         stuck_after=min(max(spec.n, 2), 4) * bool(spec.stuck_after),
     )
 
@@ -257,12 +232,6 @@ def known_answers(spec: Spec) -> dict[str, Any]:
         seam = alike(1028, 1 / 32, 972, 1 / 32, 8)
         checks.append(_find(8, "across the seam", test, seam, Status.OK))
     firm = [check for check in checks if check]
-    return {
-        "doc": "A known-answer test for power-on. Returns 0 if it passes, 1 if @_default_model is "
-        f"not what was generated, and 2 or more if an estimate is wrong. It runs {len(firm)} "
-        "estimates, and keeps a stream and a model on the stack.",
-        "readings": min(spec.n, MAX_READINGS),
-        "default_model": c_api.model_numbers(spec),
-        "test_model": c_api.model_numbers(test),
-        "checks": firm,
-    }
+    work, kept = f"{len(firm)} estimates", "a stream and a model"
+    common = answers(c_api.interface(spec), c_api.interface(test), work, kept)
+    return common | {"readings": min(spec.n, MAX_READINGS), "checks": firm}

@@ -4,9 +4,7 @@
 """
 
 import functools
-from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +16,6 @@ from cluttergen.reference.vector import estimator, explanation, model
 from cluttergen.reference.vector.estimator import VectorEstimate
 from cluttergen.reference.window.stream import Ring
 from cluttergen.spec import Spec
-from cluttergen.spec.keys import PER_AXIS
 
 
 class Sensor:
@@ -84,12 +81,3 @@ class Sensor:
 
 
 sensor_of = functools.lru_cache(maxsize=256)(Sensor)
-
-
-def axis_by_axis(spec: Spec, change: Callable[[int, Spec], Mapping[str, Any]]) -> dict[str, Any]:
-    """Fields for Spec.replace, from those for each numbered axis. Shared ones are the first's."""
-    each = [change(k, axis) for k, axis in enumerate(spec.per_axis)]
-    return {
-        field: [one[field] for one in each] if field in PER_AXIS and first is not None else first
-        for field, first in each[0].items()
-    }

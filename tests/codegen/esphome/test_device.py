@@ -396,8 +396,8 @@ def test_bad_numbers_are_refused_when_the_configuration_is_checked(folder):
     numbers = "noise_sd: 5, range: [0, 4000]"
     refusals = {
         "cluttergen_window: {range: [0, 1]}": "'noise_sd' is a required option",
-        "cluttergen_window: {noise_sd: -1, range: [0, 1]}": "noise_sd is -1; it must be from",
-        "cluttergen_window: {noise_sd: 5, range: [9, 1]}": "range must have its low end first",
+        "cluttergen_window: {noise_sd: -1, range: [0, 1]}": "noise_sd is -1.0; it must be from",
+        "cluttergen_window: {noise_sd: 5, range: [9, 1]}": "put the low end first",
         "cluttergen_window: {noise_sd: 5, range: 7}": "range must be two numbers",
         "cluttergen_window: {noise_sd: 50, range: [0, 1]}": "noise_sd is too large to tell",
         f"cluttergen_window: {{{numbers}, weight: 30}}": "weight is the share of outliers",
@@ -406,7 +406,7 @@ def test_bad_numbers_are_refused_when_the_configuration_is_checked(folder):
         f"cluttergen_window: {{{numbers}, rate: {{name: r}}}}": "[rate] is an invalid option",
         f"cluttergen_tracker: {{{numbers}, accel_sd: .nan}}": "accel_sd is nan",
         f"cluttergen_tracker: {{{numbers}, accel_sd: 1, confirm: 0}}": "confirm is 0",
-        "cluttergen_sensor: {weight: 0.7}": "must leave a share for good readings",
+        "cluttergen_sensor: {weight: 0.7}": "leave some for the signal",
         "cluttergen: {noise_sd: 5}": "[noise_sd] is an invalid option",
         "cluttergen: {wraps: true}": "wraps needs a range",
         "cluttergen: {range: [0, 1e35]}": "range is 1e+35",

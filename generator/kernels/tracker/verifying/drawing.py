@@ -7,10 +7,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import RandomState
 
+from cluttergen.kernels.other_models import (
+    changed,
+    clutter_within,
+    draw_value,
+    in_other_units,
+    pick,
+    span,
+)
 from cluttergen.kernels.tracker.running import axes_of, middle, natural_step
-from cluttergen.kernels.tracker.verifying.models import changed, run_time_spec, with_clutter_within
 from cluttergen.kernels.tracker.verifying.sequence import Call, Sequence
-from cluttergen.kernels.window.verifying.drawing import draw_value, pick, span
 from cluttergen.reference.model import Array, Model
 from cluttergen.reference.tracker import simulate_path, simulate_readings
 from cluttergen.reference.tracker.simulation import wrapped
@@ -120,6 +126,32 @@ def _as_held(spec: Spec, calls: list[Call]) -> tuple[Call, ...]:
         held = np.array(rows).astype(spec.precision).tolist()
     pairs = zip(calls, held, strict=True)
     return tuple(Call(call.function, dt, x, density) for call, (dt, density, *x) in pairs)
+
+
+def with_clutter_within(spec: Spec, half_width: float) -> Spec:
+    return changed(spec, lambda _, axis: clutter_within(half_width, axis))
+
+
+def run_time_spec(rng: RandomState, spec: Spec) -> Spec:
+    """Other clutter, motion and units."""
+
+    def motion(_: int, axis: Spec) -> dict[str, float]:
+        return {
+            "accel_sd": axis.noise_sd * pick(rng, [0, 0.01, 0.3]),
+            "walk_sd": axis.noise_sd * pick(rng, [0, 0, 0.3]),
+            "rate_sd": axis.noise_sd * pick(rng, [0, 0.2, 0.2, 3]),
+        }
+
+    if rng.rand() < 0.5:
+        spec = with_clutter_within(spec, pick(rng, [8, 30, 100, 400, 5000]))
+    spec = changed(spec, weight=pick(rng, [spec.weight, 0.0, 0.02, 0.3, 0.55, 0.8]))
+    stuck_after = spec.stuck_after and pick(rng, [spec.stuck_after, 2, 6])
+    confirm = pick(rng, [1, 2, 3, 4, 5, 5, 5, 7, 40])
+    spec = changed(spec, motion, confirm=confirm, stuck_after=stuck_after)
+    wide = spec.precision == "float64"
+    scale = 10.0 ** (rng.randint(-80, 81) if wide else rng.randint(-9, 7))
+    shift = 0 if spec.wraps else pick(rng, [0, 0, 2e4, -1e9 if wide else -3e5])
+    return in_other_units(spec, scale, shift, pick(rng, [1, 1, 1e-2, 1e3]))
 
 
 def draw_sequence(rng: RandomState, spec: Spec) -> Sequence:

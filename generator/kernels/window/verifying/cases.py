@@ -5,9 +5,9 @@ import itertools
 from numpy.random import RandomState
 
 from cluttergen.kernels.kernel import Case
+from cluttergen.kernels.other_models import pick
 from cluttergen.kernels.window.sensor import sensor_of
-from cluttergen.kernels.window.verifying import drawing, thresholds
-from cluttergen.kernels.window.verifying.arguments import argument_cases
+from cluttergen.kernels.window.verifying import drawing, refusals, thresholds
 from cluttergen.kernels.window.verifying.calls import MAX_BATCH
 from cluttergen.kernels.window.verifying.estimates import Estimates
 from cluttergen.kernels.window.verifying.judging import Window
@@ -36,7 +36,7 @@ def _windows(rng: RandomState, generated: Spec, count: int) -> list[Window]:
         if rng.rand() < 0.5:
             windows += thresholds.pair(rng, spec)
         else:
-            size = drawing.pick(rng, [1, 1, 1, 2, 2, 3, rng.randint(7, MAX_BATCH + 1)])
+            size = pick(rng, [1, 1, 1, 2, 2, 3, rng.randint(7, MAX_BATCH + 1)])
             windows += [drawing.draw_window(rng, spec) for _ in range(size)]
     return windows[:count]
 
@@ -55,7 +55,7 @@ def cases(rng: RandomState, spec: Spec, count: int) -> list[Case]:
     for status in (each for each in _FROM_WINDOWS if each in lacking):
         if extra := thresholds.with_status(rng, spec, status):
             found.append(Estimates(spec, extra, counted=False))
-    return [*found, *stream_cases(rng, spec), *argument_cases(spec)]
+    return [*found, *stream_cases(rng, spec), *refusals.cases(spec)]
 
 
 def weakness(spec: Spec) -> str | None:

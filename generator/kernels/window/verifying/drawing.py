@@ -1,22 +1,20 @@
 """Random windows, realistic and hard, and the models to estimate them under."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.random import RandomState
 from numpy.typing import ArrayLike
 
-from cluttergen.errors import CluttergenError
+from cluttergen.kernels import other_models
+from cluttergen.kernels.other_models import ByAxis, clutter_within, draw_value, pick, span
 from cluttergen.kernels.window.lanes import has_integer_lanes
-from cluttergen.kernels.window.sensor import Sensor, axis_by_axis, sensor_of
+from cluttergen.kernels.window.sensor import Sensor, sensor_of
 from cluttergen.kernels.window.verifying.judging import Window
 from cluttergen.reference.model import Array, Model
 from cluttergen.spec import Spec
 from cluttergen.spec.precision import PRECISIONS
-
-T = TypeVar("T")
 
 SHAPES = (
     *("model", "model", "heavy clutter", "near clutter", "all clutter"),
@@ -24,50 +22,18 @@ SHAPES = (
 )
 
 
-def pick(rng: RandomState, choices: Sequence[T]) -> T:
-    return choices[rng.randint(len(choices))]
-
-
-def changed(spec: Spec, **changes: Any) -> Spec:
+def changed(spec: Spec, by_axis: ByAxis | None = None, **changes: Any) -> Spec:
     """The spec for a run-time model, or `spec` itself if its C does not promise to take that."""
-    try:
-        other = spec.replace(**changes)
-    except CluttergenError:
-        return spec
-    return spec if has_integer_lanes(spec) and not has_integer_lanes(other) else other
-
-
-def changed_axes(spec: Spec, change: Callable[[int, Spec], Mapping[str, Any]]) -> Spec:
-    """The same, with changes for each numbered axis."""
-    return changed(spec, **axis_by_axis(spec, change))
+    return _if_taken(spec, other_models.changed(spec, by_axis, **changes))
 
 
 def in_other_units(spec: Spec, scale: ArrayLike, shift: ArrayLike) -> Spec:
-    """The same sensor where x becomes (x + shift noise sd) times `scale`, on all axes or each."""
-    axes = spec.per_axis
-    scales, shifts = (np.broadcast_to(each, spec.axes).tolist() for each in (scale, shift))
+    """The same, for other_models.in_other_units."""
+    return _if_taken(spec, other_models.in_other_units(spec, scale, shift))
 
-    def place(k: int, x: float) -> float:
-        return float((x + shifts[k] * axes[k].noise_sd) * scales[k])
 
-    held = PRECISIONS[spec.precision].round
-    codes = [held(place(j % spec.axes, x)) for j, x in enumerate(spec.error_codes)]
-
-    def moved(k: int, axis: Spec) -> dict[str, Any]:
-        by = scales[k]
-        return {
-            "noise_sd": axis.noise_sd * by,
-            "range": axis.range and [place(k, end) for end in axis.range],
-            "error_codes": codes,
-            "prior_mean": place(k, axis.prior_mean),
-            "prior_sd": axis.prior_sd * by,
-            "clutter_mean": None if axis.clutter_mean is None else place(k, axis.clutter_mean),
-            "clutter_sd": axis.clutter_sd and axis.clutter_sd * by,
-            "near": [(term.weight, term.offset * by, term.sd * by) for term in axis.near],
-            "shared_sd": axis.shared_sd * by,
-        }
-
-    return changed_axes(spec, moved)
+def _if_taken(spec: Spec, other: Spec) -> Spec:
+    return spec if has_integer_lanes(spec) and not has_integer_lanes(other) else other
 
 
 def with_dense_clutter(spec: Spec, half_width: float) -> Spec:
@@ -76,12 +42,12 @@ def with_dense_clutter(spec: Spec, half_width: float) -> Spec:
         half_width = 3 * (half_width / 3) ** (1 / spec.axes)
 
     def dense(_: int, axis: Spec) -> dict[str, Any]:
-        centre, reach = axis.prior_mean, half_width * axis.noise_sd
+        changes = clutter_within(half_width, axis)
         if spec.kind == "gaussian":
-            return {"clutter_mean": centre, "clutter_sd": reach / 2, "prior_sd": reach}
-        return {"range": (centre - reach, centre + reach), "prior_sd": reach}
+            del changes["range"]
+        return changes
 
-    return changed_axes(spec, dense)
+    return changed(spec, dense)
 
 
 def run_time_spec(rng: RandomState, spec: Spec) -> Spec:
@@ -94,10 +60,10 @@ def run_time_spec(rng: RandomState, spec: Spec) -> Spec:
     if rng.rand() < 0.3:
         spec = with_dense_clutter(spec, pick(rng, [6, 15, 50]))
     spec = changed(spec, weight=pick(rng, [spec.weight, 0.0, 1e-4, 0.5, 0.9]))
-    spec = changed_axes(spec, prior)
+    spec = changed(spec, prior)
     spec = changed(spec, tolerance=pick(rng, [spec.tolerance] * 2 + [0.0, 1e-3, 1e-12, 0.5]))
     if spec.shared_sd and rng.rand() < 0.6:  # or it would hide errors in the rest of the variance
-        spec = changed_axes(spec, lambda _, axis: {"shared_sd": pick(rng, [0, axis.noise_sd / 5])})
+        spec = changed(spec, lambda _, axis: {"shared_sd": pick(rng, [0, axis.noise_sd / 5])})
     if len(spec.near) > 1 and rng.rand() < 0.2:
         spec = changed(spec, near=spec.near[:-1])
     wide, axes = spec.precision == "float64", range(spec.axes)
@@ -115,23 +81,6 @@ def hasty_spec(rng: RandomState, spec: Spec) -> Spec:
         spec = with_dense_clutter(spec, pick(rng, [15, 30, 100]))
     spec = changed(spec, tolerance=pick(rng, [spec.tolerance, 1.0, 1.0]))
     return in_other_units(spec, pick(rng, [1, 1e-3, 1e3]), 0)
-
-
-def span(model: Model) -> tuple[float, float]:
-    """Where values and outliers are drawn from."""
-    if model.kind == "uniform":
-        return model.low, model.high
-    reach = 2 * min(model.prior_sd, 30 * model.noise_sd) + 5 * model.noise_sd
-    return model.prior_mean - reach, model.prior_mean + reach
-
-
-def draw_value(rng: RandomState, model: Model) -> float:
-    """Anywhere, or inside a prior that may be far narrower than the range, or on the seam."""
-    low, high = span(model)
-    if model.wraps and rng.rand() < 0.5:
-        return float(model.in_range(low + model.noise_sd * pick(rng, [0, rng.normal(0, 3)])))
-    likely = model.prior_mean + model.prior_sd * rng.uniform(-1, 1)
-    return likely if rng.rand() < 0.6 and low < likely < high else rng.uniform(low, high)
 
 
 def draw_point(rng: RandomState, sensor: Sensor) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from cluttergen.kernels.kernel import Case, Check, Finding
+from cluttergen.kernels.other_models import pick
 from cluttergen.kernels.script import Script
 from cluttergen.kernels.window.sensor import sensor_of
 from cluttergen.kernels.window.verifying import drawing
@@ -122,7 +123,7 @@ def _life(rng: RandomState, spec: Spec, value: Array) -> list[Step]:
             readings = sensor_of(spec).models[0].in_range(readings)
             if length > 2:
                 k = rng.randint(spec.axes)
-                readings[rng.randint(length), k] = drawing.pick(rng, [np.nan, np.inf, value[k]])
+                readings[rng.randint(length), k] = pick(rng, [np.nan, np.inf, value[k]])
             steps += [*_pushes(rng, spec, readings), Step("resume"), Step("estimate")]
         steps += [Step("reset"), Step("estimate")]
     return steps

@@ -10,9 +10,10 @@ from collections.abc import Callable, Hashable
 import numpy as np
 from numpy.random import RandomState
 
+from cluttergen.kernels.other_models import pick
 from cluttergen.kernels.window.sensor import sensor_of
 from cluttergen.kernels.window.verifying import drawing
-from cluttergen.kernels.window.verifying.drawing import changed, pick
+from cluttergen.kernels.window.verifying.drawing import changed
 from cluttergen.kernels.window.verifying.judging import Window
 from cluttergen.reference import Status
 from cluttergen.spec import Spec
