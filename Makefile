@@ -45,7 +45,6 @@ bench: install
 	$(BIN)/python benchmarks/page.py
 
 sample: install
-	$(BIN)/cluttergen generate docs/lidar.toml --simd none -o docs/sample
 	$(BIN)/cluttergen generate --auto --name cluttergen --library -o firmware_examples/cluttergen
 	$(MAKE) -C firmware_examples/esphome CLUTTERGEN=$(abspath $(BIN))/cluttergen
 

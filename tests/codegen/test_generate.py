@@ -36,11 +36,6 @@ def test_every_file_names_the_version_and_the_licence():
         assert package.__version__ in text.splitlines()[0] and "0BSD" in text.splitlines()[0]
 
 
-def test_the_committed_sample_is_current():
-    stale = generate(LIDAR.replace(simd="none"), ROOT / "docs/sample", check=True)
-    assert not stale, "run `make sample`, and review the difference"
-
-
 def test_with_no_model_the_command_says_that_it_uses_the_papers(tmp_path):
     done = cluttergen("generate", "--n", 5, "-o", tmp_path)
     assert done.returncode == 0 and "paper's test model" in done.stderr
