@@ -2,7 +2,10 @@
  *
  * Five alpha-beta filters follow the value side by side, and the estimate is a blend of those that
  * have lately predicted best. A reading is taken if it is within a gate about the prediction, and
- * is a miss if not. Misses that agree are a jump; one that is soon undone teaches patience.
+ * is a miss if not. Misses that agree are a jump; if it is soon undone, the next needs more.
+ *
+ * The anchor is the last reading that was taken, and levels are offsets from it. The scatter is the
+ * mean absolute innovation, and the step is the sensor's resolution. Time counts usual intervals.
  *
  * This is the clutter model (R. N. Popov, arXiv:2404.10550) with its noise, its motion and its share
  * of outliers learned on the way. No constant has a unit. To follow a reading, start at observe().
@@ -31,61 +34,77 @@ PLACED_DATA const cluttergen_model cluttergen_default_model = {
 
 /* ---- Constants ------------------------------------------------------------------------------- */
 
-#define ERROR_MEMORY 32.0f       /* readings over which the filters are compared */
-#define HEAD_START 32.0f         /* 1/this comes off the slowest one's error, or luck would unseat it */
-#define MARGIN 8.0f              /* a filter within 1/this of the least error shares the estimate */
-#define SCATTER_MEMORY 8.0f      /* readings in the scatter: few, as movement comes in bursts */
-#define GATE 6.0f                /* in scatters, so about 5 sd: real noise has long tails */
-#define GATE_HALF_STEPS 5.0f     /* the gate lets in a change of two of the sensor's steps */
-#define NEAR 2.0f                /* in gates: a miss this near may be noise that has grown */
-#define NEAR_GROWTH 128.0f       /* a near miss adds 1/this of the gate to the scatter */
-#define SIGHTINGS 3U             /* jumps by the least change that prove it a step: on and off are 2 */
-#define FLICKERS 2U              /* returns from a miss of a step or two, after which such a miss is OK */
-#define STEP_CREEP 16.0f         /* the step may rise by 1/this, to outgrow one tiny change */
-#define FLAT 128U                /* repeats after which the step is forgotten */
-#define CALM_RATIO 8.0f          /* a change under 1/this of the scatter is calm */
-#define CALM 4U                  /* calm changes in a row that reset the scatter: too many for chance */
-#define SETTLED 8U               /* repeats after which the estimate is that very reading */
-#define COARSE 2.0f              /* a sensor is coarse if its scatter is under 1/this of its step */
-#define SETTLED_COARSE 2U        /* repeats that settle a coarse one, as they do a median of 5 */
-#define AGREEMENT 16.0f          /* misses agree within a gate and 1/this of their distance */
-#define LEAD 4.0f                /* they roughly agree if 1/this nearer each other than the estimate */
-#define OVERDUE 2U               /* further misses after which even scattered ones are followed */
-#define PROBATION 6U             /* readings after a jump in which it can be taken back */
-#define RETURN_GATES 4.0f        /* a reading is back within this many gates of the old value */
-#define RETURN_RATIO 4.0f        /* it must also be this many times nearer to that than to the new */
-#define PER_GATE 0.171875f       /* 1 / GATE, to get a scatter back from a gate */
-#define MAX_EXTRA 5U             /* the most that is learned on top of confirm, so nothing locks up */
-#define PATIENCE_UNIT 2048U      /* patience for one extra reading; it falls by 1 a reading */
-#define PATIENCE_GAIN 3072U      /* for each false run: over one unit, so that it lasts */
-#define OUTLIER_UNIT 512U        /* one outlier in the count of recent ones */
-#define OUTLIER_MEMORY 128U      /* readings in the count of recent outliers */
-#define OUTLIERS_PER_EXTRA 4096U /* each 8 outliers make chance runs a reading longer */
-#define JUMP_COST 2048U          /* a real jump cancels 4 outliers: the next miss may be one too */
-#define INTERVAL_MEMORY 8.0f     /* readings in the usual interval */
-#define LONGEST 8.0f             /* intervals that one gap can count for in learning it */
-#define COAST 4.0f               /* intervals for which a rate is trusted */
-#define GAP 8.0f                 /* intervals between readings after which any value may follow */
-#define STALE 4.0f               /* intervals with no reading after which the status is NO_DATA */
-#define SILENCE 16.0f            /* intervals with no reading after which there is no estimate */
-#define PENDING 2U               /* readings that a new value must take before it is OK */
-#define NOISELESS 4U             /* the same with no scatter at all, as noise can repeat by chance */
-#define TRUSTED 1280U            /* recent outliers before a miss can be OK: 2% of readings */
-#define SLOWEST_SD 0.34375f      /* the slowest filter's sd in scatters, about root alpha */
-#define SD_PER_FILTER 0.15625f   /* what each quicker filter adds to that */
-#define STEP_SD 4.0f             /* rounding to a step has an sd of about 1/this of it */
-#define EPSILON 5.9604645e-8f    /* the most that rounding changes a number by */
-#define MIN_SD 2.1684043e-19f    /* its square is a normal number */
-#define MAX_SD 4.611686e+18f     /* its square is finite */
+/* The filters. */
+#define ERROR_MEMORY 32.0f         /* readings over which the filters are compared */
+#define HEAD_START 32.0f           /* 1/this comes off the slowest one's error, or luck would unseat it */
+#define MARGIN 8.0f                /* a filter within 1/this of the least error shares the estimate */
+
+/* The gate. */
+#define SCATTER_MEMORY 8.0f        /* readings in the scatter: few, as movement comes in bursts */
+#define GATE 6.0f                  /* in scatters, so about 5 sd: real noise has long tails */
+#define GATE_HALF_STEPS 5.0f       /* the gate lets in a change of two of the sensor's steps */
+#define NEAR 2.0f                  /* in gates: a miss this near may be noise that has grown */
+#define NEAR_GROWTH 128.0f         /* a near miss adds 1/this of the gate to the scatter */
+
+/* The sensor's step. */
+#define SIGHTINGS 3U               /* jumps by the least change that prove it a step: on and off are 2 */
+#define FLICKERS 2U                /* returns from a miss of a step or two, after which such a miss is OK */
+#define STEP_CREEP 16.0f           /* the step may rise by 1/this, to outgrow one tiny change */
+#define FLAT 128U                  /* repeats after which the step is forgotten */
+
+/* Readings that agree far better than the scatter. */
+#define CALM_RATIO 8.0f            /* a change under 1/this of the scatter is calm */
+#define CALM 4U                    /* calm changes in a row that reset the scatter: too many for chance */
+#define SETTLED 8U                 /* repeats after which the estimate is that very reading */
+#define COARSE 2.0f                /* a sensor is coarse if its scatter is under 1/this of its step */
+#define SETTLED_COARSE 2U          /* repeats that settle a coarse one, as they do a median of 5 */
+
+/* Jumps. */
+#define AGREEMENT 16.0f            /* misses agree within a gate and 1/this of their distance */
+#define LEAD 4.0f                  /* they roughly agree if 1/this nearer each other than the estimate */
+#define OVERDUE 2U                 /* further misses after which even scattered ones are followed */
+#define PROBATION 6U               /* readings after a jump in which it can be taken back */
+#define RETURN_GATES 4.0f          /* a reading is back within this many gates of the old value */
+#define RETURN_RATIO 4.0f          /* it must also be this many times nearer to that than to the new */
+#define PER_GATE 0.171875f         /* 1 / GATE, to get a scatter back from a gate */
+
+/* What false runs teach. */
+#define MAX_EXTRA 5U               /* the most that is learned on top of confirm, so nothing locks up */
+#define PATIENCE_UNIT 2048U        /* patience for one extra reading; it falls by 1 a reading */
+#define PATIENCE_GAIN 3072U        /* for each false run: over one unit, so that it lasts */
+#define OUTLIER_UNIT 512U          /* one outlier in the count of recent ones */
+#define OUTLIER_MEMORY 128U        /* readings in the count of recent outliers */
+#define OUTLIERS_PER_EXTRA 4096U   /* each 8 outliers make chance runs a reading longer */
+#define JUMP_COST 2048U            /* a real jump cancels 4 outliers: the next miss may be one too */
+
+/* Time. */
+#define INTERVAL_MEMORY 8.0f       /* readings in the usual interval */
+#define LONGEST 8.0f               /* intervals that one gap can count for in learning it */
+#define COAST 4.0f                 /* intervals for which a rate is trusted */
+#define GAP 8.0f                   /* intervals between readings after which any value may follow */
+#define STALE 4.0f                 /* intervals with no reading after which the status is NO_DATA */
+#define SILENCE 16.0f              /* intervals with no reading after which there is no estimate */
+
+/* The verdict and the variance. */
+#define PENDING 2U                 /* readings that a new value must take before it is OK */
+#define NOISELESS 4U               /* the same with no scatter at all, as noise can repeat by chance */
+#define TRUSTED 1280U              /* recent outliers before a miss can be OK: 2% of readings */
+#define SLOWEST_SD 0.34375f        /* the slowest filter's sd in scatters, about root alpha */
+#define SD_PER_FILTER 0.15625f     /* what each quicker filter adds to that */
+#define STEP_SD 4.0f               /* rounding to a step has an sd of about 1/this of it */
+
+/* The limits of the arithmetic. */
+#define REACH 1.2980742e+33f       /* the greatest reading or time: no sum overflows */
+#define TINY 7.523164e-37f         /* keeps a divisor from 0 */
+#define EPSILON 5.9604645e-8f      /* the most that rounding changes a number by */
+#define MIN_SD 2.1684043e-19f      /* its square is a normal number */
+#define MAX_SD 4.611686e+18f       /* its square is finite */
 
 /* ---- Arithmetic ------------------------------------------------------------------------------ */
 
 typedef real offset;    /* a difference of readings */
 typedef real magnitude; /* the size of one, or a time */
 typedef real fraction;
-
-#define REACH 1.2980742e+33f /* the greatest reading or time: it leaves room for every sum */
-#define TINY 7.523164e-37f /* keeps a divisor from 0 */
 
 /* For the steps that most readings take: with an FPU, a call costs more than their work. */
 #if defined(__GNUC__) && !defined(__AVR__)
@@ -208,14 +227,20 @@ INLINE void smooth_clipped(alpha_beta *f, offset moved, fraction alpha, magnitud
     f->level = ((alpha / 2.0f) * twice_clipped) - innovation;
 }
 
+/* Gives a reading to every filter. The numbers are its alpha and beta. */
 INLINE void correct(auto_tracker *t, offset moved, magnitude clip)
 {
     alpha_beta *f = t->filters;
-    smooth_clipped(&f[0], moved, 0.125f, clip);          /* a value at rest */
-    follow(&f[1], moved, t->ahead, 0.1875f, 0.015625f);  /* a slow drift */
-    follow(&f[2], moved, t->ahead, 0.375f, 0.125f);      /* a smooth curve */
-    smooth(&f[3], moved, 0.625f);                        /* wander and small steps */
-    follow(&f[4], moved, t->ahead, 1.0f, 0.5f);          /* fast movement with little noise */
+    /* For a value at rest: */
+    smooth_clipped(&f[0], moved, 0.125f, clip);
+    /* For a slow drift: */
+    follow(&f[1], moved, t->ahead, 0.1875f, 0.015625f);
+    /* For a smooth curve: */
+    follow(&f[2], moved, t->ahead, 0.375f, 0.125f);
+    /* For wander and small steps: */
+    smooth(&f[3], moved, 0.625f);
+    /* For fast movement with little noise: */
+    follow(&f[4], moved, t->ahead, 1.0f, 0.5f);
 }
 
 /* In proportion to max(0, cutoff - error). */
@@ -231,11 +256,13 @@ INLINE void blend(auto_tracker *t)
     const magnitude best =
         lesser(lesser(lesser(f[0].error, f[1].error), lesser(f[2].error, f[3].error)), f[4].error);
     const magnitude cutoff = (best * (1.0f + (1.0f / MARGIN))) + TINY;
-    const magnitude weights[FILTERS] = {weight(cutoff, f[0].error),
-                                        weight(cutoff, f[1].error),
-                                        weight(cutoff, f[2].error),
-                                        weight(cutoff, f[3].error),
-                                        weight(cutoff, f[4].error)};
+    const magnitude weights[FILTERS] = {
+        weight(cutoff, f[0].error),
+        weight(cutoff, f[1].error),
+        weight(cutoff, f[2].error),
+        weight(cutoff, f[3].error),
+        weight(cutoff, f[4].error),
+    };
     const magnitude total = weights[0] + weights[1] + weights[2] + weights[3] + weights[4];
     const real unit = 1.0f / total;
     const rounded share0 = weights[0] * unit;
@@ -285,7 +312,7 @@ PLACED static bool is_within_steps(const auto_tracker *t, magnitude size)
 }
 
 /* A flat signal's first change may be a spike, so it takes several runs to prove the step. */
-PLACED static void sight_step(auto_tracker *t)
+PLACED static void count_sighting(auto_tracker *t)
 {
     if (is_within_steps(t, t->deviation)) {
         t->sightings = (uint8_t)fewer(t->sightings + 1U, SIGHTINGS);
@@ -293,7 +320,7 @@ PLACED static void sight_step(auto_tracker *t)
     }
 }
 
-PLACED static void doubt_step(auto_tracker *t)
+PLACED static void forget_sightings(auto_tracker *t)
 {
     t->sightings = 0U;
     t->flickers = 0U;
@@ -307,13 +334,13 @@ INLINE magnitude gate_for(const auto_tracker *t, offset travel)
 }
 
 /* The agreeing misses that make a jump. */
-PLACED static unsigned confirm_close(const auto_tracker *t)
+PLACED static unsigned needed_if_agreeing(const auto_tracker *t)
 {
     return (unsigned)t->model.confirm + fewer((unsigned)t->patience / PATIENCE_UNIT, MAX_EXTRA);
 }
 
 /* The same for those that only roughly agree, as common outliers do by chance. */
-PLACED static unsigned confirm_loose(const auto_tracker *t)
+PLACED static unsigned needed_if_scattered(const auto_tracker *t)
 {
     const unsigned by_chance = (unsigned)t->outliers / OUTLIERS_PER_EXTRA;
     const unsigned by_runs = (unsigned)t->patience / PATIENCE_UNIT;
@@ -326,7 +353,7 @@ PLACED static void learn_false_run(auto_tracker *t, unsigned misses, unsigned ag
 {
     const uint32_t outliers = (uint32_t)t->outliers + ((uint32_t)misses * OUTLIER_UNIT);
     t->outliers = (uint16_t)((outliers < 0xFFFFU) ? outliers : 0xFFFFU);
-    if ((agreeing >= t->model.confirm) && ((agreeing + 1U) >= confirm_close(t))) {
+    if ((agreeing >= t->model.confirm) && ((agreeing + 1U) >= needed_if_agreeing(t))) {
         const unsigned enough = fewer((agreeing + 1U) - t->model.confirm, MAX_EXTRA);
         const unsigned most = ((enough + 1U) * PATIENCE_UNIT) - 1U;
         t->patience = (uint16_t)fewer(t->patience + PATIENCE_GAIN, most);
@@ -474,6 +501,7 @@ INLINE void take(auto_tracker *t, real x, offset moved)
     }
 }
 
+/* Whether the readings repeat, or change by far less than the scatter. */
 INLINE bool has_settled(const auto_tracker *t)
 {
     const bool is_flat = (t->repeats >= SETTLED_COARSE) &&
@@ -485,7 +513,7 @@ INLINE bool has_settled(const auto_tracker *t)
 PLACED static void settle(auto_tracker *t, real x, magnitude change_before)
 {
     if ((t->calm >= CALM) || (t->repeats >= FLAT)) {
-        doubt_step(t);
+        forget_sightings(t);
         t->step = 0.0f;
         forget_errors(t);
     }
@@ -499,6 +527,7 @@ PLACED static bool is_noiseless(const auto_tracker *t)
     return !((t->scatter + t->step) > 0.0f);
 }
 
+/* Whether a reading is back at the value before the last jump. */
 PLACED static bool is_back(const auto_tracker *t, real x)
 {
     const magnitude distance = absolute(x - t->former);
@@ -511,9 +540,10 @@ PLACED static void take_back(auto_tracker *t, real x)
 {
     const unsigned since = PROBATION - fewer(t->probation, PROBATION);
     if (!is_within_steps(t, t->deviation)) {
-        learn_false_run(t, confirm_close(t) + since, (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
+        learn_false_run(t, needed_if_agreeing(t) + since,
+                        (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
     }
-    sight_step(t);
+    count_sighting(t);
     t->scatter = t->former_gate * PER_GATE;
     t->probation = 0U;
     t->pending = (uint8_t)(is_noiseless(t) ? PENDING : 0U);
@@ -526,21 +556,24 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
 {
     t->misses++;
     if (t->repeats == 0U) {
+        /* A change that is well under the least so far shows that the least was not the step. */
         if (t->change < (t->least - (t->least / LEAD))) {
-            doubt_step(t);
+            forget_sightings(t);
         }
         t->least = at_most(t->least, t->change);
         t->step = at_most(t->step, t->change);
         if (t->misses > 2U) {
-            sight_step(t);
+            count_sighting(t);
         }
     }
+
+    /* From the third miss on, the last two changes are both between misses. */
     const magnitude spread = (t->misses > 2U) ? greater(t->change, change_before) : t->change;
     const bool agree = (t->misses == 1U) || (spread <= (gate + (t->deviation / AGREEMENT)));
     const bool roughly_agree = spread <= (t->deviation - (t->deviation / LEAD));
     const bool is_near = t->deviation < (NEAR * gate);
-    const unsigned loose = confirm_loose(t) + (roughly_agree ? 0U : OVERDUE);
-    const unsigned needed = agree ? confirm_close(t) : loose;
+    const unsigned loose = needed_if_scattered(t) + (roughly_agree ? 0U : OVERDUE);
+    const unsigned needed = agree ? needed_if_agreeing(t) : loose;
 
     t->agreeing = (agree && !is_near && !is_within_steps(t, t->deviation)) ? t->misses : 0U;
     if (is_near) {
@@ -550,11 +583,12 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
         t->scatter = greater(t->scatter, spread);
     }
     if ((t->misses >= needed) || (intervals > GAP)) {
+        /* A jump. The old value is kept, in case the readings come back to it. */
         t->former = t->anchor + predicted;
         t->former_gate = gate;
         t->jump_run = t->agreeing;
         t->probation = PROBATION + 1U;
-        sight_step(t);
+        count_sighting(t);
         t->pending = (uint8_t)(is_noiseless(t) ? NOISELESS : PENDING);
         restart(t, x);
     }
@@ -648,8 +682,8 @@ PLACED static cluttergen_status judge(const auto_tracker *t, magnitude waited)
     const magnitude gate = gate_for(t, t->rate);
     const bool is_stale = (waited > 0.0f) && ((waited / STALE) >= t->interval);
     /* A miss is OK only if it is far, is not half-way to a jump, and outliers are the rule here. */
-    const bool is_early = ((2U * t->agreeing) < confirm_close(t)) &&
-                          ((2U * t->misses) < confirm_loose(t));
+    const bool is_early = ((2U * t->agreeing) < needed_if_agreeing(t)) &&
+                          ((2U * t->misses) < needed_if_scattered(t));
     const bool is_outlier = (t->deviation >= (NEAR * gate)) && is_early && (t->outliers >= TRUSTED);
     const bool is_lost = (t->misses > 1U) && (t->agreeing == 0U) && !is_early;
     const bool is_central = t->deviation <= (gate / 2.0f);
@@ -680,7 +714,7 @@ PLACED static fraction sd_per_scatter(const auto_tracker *t)
     return SLOWEST_SD + ((fraction)best * SD_PER_FILTER);
 }
 
-PLACED static void give_nothing(cluttergen_status status, cluttergen_result *result)
+PLACED static void report_nothing(cluttergen_status status, cluttergen_result *result)
 {
     result->mean = 0.0f;
     result->variance = MAX_SD * MAX_SD;
@@ -691,11 +725,11 @@ PLACED static void give_nothing(cluttergen_status status, cluttergen_result *res
 }
 
 /* The result at a time that is `waited` after the last reading. */
-PLACED static void give(const auto_tracker *t, magnitude waited, cluttergen_result *result)
+PLACED static void report(const auto_tracker *t, magnitude waited, cluttergen_result *result)
 {
     const fraction ahead = ahead_after(t, waited);
     const real mean = estimate(t, ahead);
-    give_nothing(CLUTTERGEN_NO_DATA, result);
+    report_nothing(CLUTTERGEN_NO_DATA, result);
     if (mean < CLUTTERGEN_MISSING) {
         /* sd = g scatter (1 + g^2 ahead) + step / STEP_SD */
         const fraction g = sd_per_scatter(t);
@@ -755,13 +789,13 @@ PLACED cluttergen_status cluttergen_tracker_predict(const cluttergen_tracker *tr
     if (result == NULL) {
         /* There is nowhere to put it. */
     } else if ((tracker == NULL) || (tracker->tag == REFUSED)) {
-        give_nothing(status, result);
+        report_nothing(status, result);
     } else {
         if (tracker->tag == tag_for(&tracker->model)) {
             const magnitude waited = tracker->waited + (is_time(dt) ? absolute(dt) : 0.0f);
-            give(tracker, at_most(waited, REACH), result);
+            report(tracker, at_most(waited, REACH), result);
         } else {
-            give_nothing(CLUTTERGEN_NO_DATA, result);
+            report_nothing(CLUTTERGEN_NO_DATA, result);
         }
         status = is_time(dt) ? result->status : CLUTTERGEN_BAD_ARGUMENT;
         result->status = status;

@@ -52,10 +52,10 @@ typedef enum {
     CLUTTERGEN_WIDTH_ = INT_MAX    /* not a status: keeps the layout the same under -fshort-enums */
 } cluttergen_status;
 
-/* To change it at run time, copy cluttergen_default_model, set its fields and call
- * cluttergen_tracker_init(). */
+/* To change it at run time, copy cluttergen_default_model and set its fields.
+ * cluttergen_tracker_init() checks it. */
 typedef struct {
-    uint16_t confirm; /* the fewest agreeing readings for a jump; 1 to 100 */
+    uint16_t confirm; /* agreeing readings needed to believe a jump (1 to 100) */
 } cluttergen_model;
 
 /* Every number is finite, and `variance` is positive. */

@@ -2,7 +2,10 @@
  *
  * Five alpha-beta filters follow the value side by side, and the estimate is a blend of those that
  * have lately predicted best. A reading is taken if it is within a gate about the prediction, and
- * is a miss if not. Misses that agree are a jump; one that is soon undone teaches patience.
+ * is a miss if not. Misses that agree are a jump; if it is soon undone, the next needs more.
+ *
+ * The anchor is the last reading that was taken, and levels are offsets from it. The scatter is the
+ * mean absolute innovation, and the step is the sensor's resolution. Time counts usual intervals.
  *
  * This is the clutter model (R. N. Popov, arXiv:2404.10550) with its noise, its motion and its share
  * of outliers learned on the way. No constant has a unit. To follow a reading, start at observe().
@@ -31,49 +34,73 @@ PLACED_DATA const cluttergen_int_model cluttergen_int_default_model = {
 
 /* ---- Constants ------------------------------------------------------------------------------- */
 
-#define ERROR_MEMORY 32U         /* readings over which the filters are compared */
-#define HEAD_START 32U           /* 1/this comes off the slowest one's error, or luck would unseat it */
-#define MARGIN 8U                /* a filter within 1/this of the least error shares the estimate */
-#define SCATTER_MEMORY 8U        /* readings in the scatter: few, as movement comes in bursts */
-#define GATE 6U                  /* in scatters, so about 5 sd: real noise has long tails */
-#define GATE_HALF_STEPS 5U       /* the gate lets in a change of two of the sensor's steps */
-#define NEAR 2U                  /* in gates: a miss this near may be noise that has grown */
-#define NEAR_GROWTH 128U         /* a near miss adds 1/this of the gate to the scatter */
-#define SIGHTINGS 3U             /* jumps by the least change that prove it a step: on and off are 2 */
-#define FLICKERS 2U              /* returns from a miss of a step or two, after which such a miss is OK */
-#define STEP_CREEP 16U           /* the step may rise by 1/this, to outgrow one tiny change */
-#define FLAT 128U                /* repeats after which the step is forgotten */
-#define CALM_RATIO 8U            /* a change under 1/this of the scatter is calm */
-#define CALM 4U                  /* calm changes in a row that reset the scatter: too many for chance */
-#define SETTLED 8U               /* repeats after which the estimate is that very reading */
-#define COARSE 2U                /* a sensor is coarse if its scatter is under 1/this of its step */
-#define SETTLED_COARSE 2U        /* repeats that settle a coarse one, as they do a median of 5 */
-#define AGREEMENT 16U            /* misses agree within a gate and 1/this of their distance */
-#define LEAD 4U                  /* they roughly agree if 1/this nearer each other than the estimate */
-#define OVERDUE 2U               /* further misses after which even scattered ones are followed */
-#define PROBATION 6U             /* readings after a jump in which it can be taken back */
-#define RETURN_GATES 4U          /* a reading is back within this many gates of the old value */
-#define RETURN_RATIO 4U          /* it must also be this many times nearer to that than to the new */
-#define PER_GATE 11U             /* 1 / GATE, to get a scatter back from a gate */
-#define MAX_EXTRA 5U             /* the most that is learned on top of confirm, so nothing locks up */
-#define PATIENCE_UNIT 2048U      /* patience for one extra reading; it falls by 1 a reading */
-#define PATIENCE_GAIN 3072U      /* for each false run: over one unit, so that it lasts */
-#define OUTLIER_UNIT 512U        /* one outlier in the count of recent ones */
-#define OUTLIER_MEMORY 128U      /* readings in the count of recent outliers */
-#define OUTLIERS_PER_EXTRA 4096U /* each 8 outliers make chance runs a reading longer */
-#define JUMP_COST 2048U          /* a real jump cancels 4 outliers: the next miss may be one too */
-#define INTERVAL_MEMORY 8U       /* readings in the usual interval */
-#define LONGEST 8U               /* intervals that one gap can count for in learning it */
-#define COAST 256U               /* intervals for which a rate is trusted */
-#define GAP 512U                 /* intervals between readings after which any value may follow */
-#define STALE 4U                 /* intervals with no reading after which the status is NO_DATA */
-#define SILENCE 16U              /* intervals with no reading after which there is no estimate */
-#define PENDING 2U               /* readings that a new value must take before it is OK */
-#define NOISELESS 4U             /* the same with no scatter at all, as noise can repeat by chance */
-#define TRUSTED 1280U            /* recent outliers before a miss can be OK: 2% of readings */
-#define SLOWEST_SD 22U           /* the slowest filter's sd in scatters, about root alpha */
-#define SD_PER_FILTER 10U        /* what each quicker filter adds to that */
-#define STEP_SD 4U               /* rounding to a step has an sd of about 1/this of it */
+/* The filters. */
+#define ERROR_MEMORY 32U           /* readings over which the filters are compared */
+#define HEAD_START 32U             /* 1/this comes off the slowest one's error, or luck would unseat it */
+#define MARGIN 8U                  /* a filter within 1/this of the least error shares the estimate */
+
+/* The gate. */
+#define SCATTER_MEMORY 8U          /* readings in the scatter: few, as movement comes in bursts */
+#define GATE 6U                    /* in scatters, so about 5 sd: real noise has long tails */
+#define GATE_HALF_STEPS 5U         /* the gate lets in a change of two of the sensor's steps */
+#define NEAR 2U                    /* in gates: a miss this near may be noise that has grown */
+#define NEAR_GROWTH 128U           /* a near miss adds 1/this of the gate to the scatter */
+
+/* The sensor's step. */
+#define SIGHTINGS 3U               /* jumps by the least change that prove it a step: on and off are 2 */
+#define FLICKERS 2U                /* returns from a miss of a step or two, after which such a miss is OK */
+#define STEP_CREEP 16U             /* the step may rise by 1/this, to outgrow one tiny change */
+#define FLAT 128U                  /* repeats after which the step is forgotten */
+
+/* Readings that agree far better than the scatter. */
+#define CALM_RATIO 8U              /* a change under 1/this of the scatter is calm */
+#define CALM 4U                    /* calm changes in a row that reset the scatter: too many for chance */
+#define SETTLED 8U                 /* repeats after which the estimate is that very reading */
+#define COARSE 2U                  /* a sensor is coarse if its scatter is under 1/this of its step */
+#define SETTLED_COARSE 2U          /* repeats that settle a coarse one, as they do a median of 5 */
+
+/* Jumps. */
+#define AGREEMENT 16U              /* misses agree within a gate and 1/this of their distance */
+#define LEAD 4U                    /* they roughly agree if 1/this nearer each other than the estimate */
+#define OVERDUE 2U                 /* further misses after which even scattered ones are followed */
+#define PROBATION 6U               /* readings after a jump in which it can be taken back */
+#define RETURN_GATES 4U            /* a reading is back within this many gates of the old value */
+#define RETURN_RATIO 4U            /* it must also be this many times nearer to that than to the new */
+#define PER_GATE 11U               /* in 64ths: 1 / GATE, to get a scatter back from a gate */
+
+/* What false runs teach. */
+#define MAX_EXTRA 5U               /* the most that is learned on top of confirm, so nothing locks up */
+#define PATIENCE_UNIT 2048U        /* patience for one extra reading; it falls by 1 a reading */
+#define PATIENCE_GAIN 3072U        /* for each false run: over one unit, so that it lasts */
+#define OUTLIER_UNIT 512U          /* one outlier in the count of recent ones */
+#define OUTLIER_MEMORY 128U        /* readings in the count of recent outliers */
+#define OUTLIERS_PER_EXTRA 4096U   /* each 8 outliers make chance runs a reading longer */
+#define JUMP_COST 2048U            /* a real jump cancels 4 outliers: the next miss may be one too */
+
+/* Time. */
+#define INTERVAL_MEMORY 8U         /* readings in the usual interval */
+#define LONGEST 8U                 /* intervals that one gap can count for in learning it */
+#define COAST 256U                 /* in 64ths: intervals for which a rate is trusted */
+#define GAP 512U                   /* in 64ths: intervals between readings after which any value may follow */
+#define STALE 4U                   /* intervals with no reading after which the status is NO_DATA */
+#define SILENCE 16U                /* intervals with no reading after which there is no estimate */
+
+/* The verdict and the variance. */
+#define PENDING 2U                 /* readings that a new value must take before it is OK */
+#define NOISELESS 4U               /* the same with no scatter at all, as noise can repeat by chance */
+#define TRUSTED 1280U              /* recent outliers before a miss can be OK: 2% of readings */
+#define SLOWEST_SD 22U             /* in 64ths: the slowest filter's sd in scatters, about root alpha */
+#define SD_PER_FILTER 10U          /* in 64ths: what each quicker filter adds to that */
+#define STEP_SD 4U                 /* rounding to a step has an sd of about 1/this of it */
+
+/* The limits of the arithmetic. */
+#define ONE 64U                    /* as a fraction, and one count as an offset */
+#define FRACTION_BITS 6U           /* ONE is 2 to this power */
+#define TINY 1U                    /* keeps a divisor from 0 */
+#define REACH UINT32_C(2000000000) /* the greatest reading or time */
+#define LIMIT UINT32_C(0x3FFFFFF)  /* of a magnitude that is multiplied by ONE */
+#define FARTHEST UINT32_C(0x800000) /* counts: a greater difference is cut */
+#define MAX_RATIO 16U              /* of two times, which bounds the loop that divides */
 
 /* ---- Arithmetic ------------------------------------------------------------------------------ */
 
@@ -82,13 +109,6 @@ PLACED_DATA const cluttergen_int_model cluttergen_int_default_model = {
 typedef int32_t offset;     /* a difference of readings, in 64ths of a count */
 typedef uint32_t magnitude; /* the size of one, or a time in ticks */
 typedef uint16_t fraction;  /* in 64ths */
-
-#define ONE 64U
-#define TINY 1U /* keeps a divisor from 0 */
-#define REACH UINT32_C(2000000000) /* the greatest reading or time */
-#define LIMIT UINT32_C(0x3FFFFFF) /* of a magnitude that is multiplied by ONE */
-#define FARTHEST UINT32_C(0x800000) /* counts: a greater difference is taken for this */
-#define MAX_RATIO 16U
 
 /* For the smallest helpers, whose call would cost more than their work. */
 #if defined(__GNUC__) && !defined(__AVR__)
@@ -129,7 +149,7 @@ INLINE offset limited(offset x)
     return clamp(x, -(offset)LIMIT, (offset)LIMIT);
 }
 
-/* x f, for f up to ONE. */
+/* x times f, for f up to ONE. */
 INLINE magnitude part_of(magnitude x, fraction f)
 {
     return ((lesser(x, LIMIT) * f) + (ONE / 2U)) / ONE;
@@ -141,7 +161,7 @@ PLACED static offset times(offset x, fraction f)
     return (x < 0) ? -size : size;
 }
 
-/* x f, for f up to COAST. */
+/* x times f, for f up to COAST. */
 PLACED static offset stretched(offset x, fraction f)
 {
     const fraction most = (f < COAST) ? f : COAST;
@@ -177,7 +197,8 @@ PLACED static fraction ratio(magnitude part, magnitude whole)
         rest -= whole;
         times_over++;
     }
-    const unsigned twice = long_division((times_over < MAX_RATIO) ? rest : 0U, whole, times_over, 7U);
+    const unsigned twice = /* one bit more, to round by */
+        long_division((times_over < MAX_RATIO) ? rest : 0U, whole, times_over, FRACTION_BITS + 1U);
     return (fraction)((twice + 1U) / 2U);
 }
 
@@ -224,7 +245,7 @@ PLACED static bool is_sane(const cluttergen_int_model *model)
 }
 
 /* The reading that is `away` from the anchor. */
-PLACED static real place(const auto_tracker *t, offset away)
+PLACED static real reading_at(const auto_tracker *t, offset away)
 {
     real x = clamp(t->anchor, -(real)REACH, (real)REACH) + counts_in(away);
     return x;
@@ -249,7 +270,8 @@ INLINE void score(alpha_beta *f, magnitude size)
 PLACED static void follow(alpha_beta *f, offset moved, fraction ahead, fraction alpha, fraction beta)
 {
     const offset rate = limited(f->rate);
-    const offset innovation = (moved - limited(f->level)) - ((ahead == ONE) ? rate : stretched(rate, ahead));
+    const offset innovation =
+        (moved - limited(f->level)) - ((ahead == ONE) ? rate : stretched(rate, ahead));
     const magnitude size = lesser(absolute(innovation), LIMIT);
     const offset lag = (offset)part_of(size, ONE - alpha);
     const offset push = (offset)part_of(size, beta);
@@ -276,14 +298,20 @@ INLINE void smooth_clipped(alpha_beta *f, offset moved, fraction alpha, magnitud
     f->level = (innovation < 0) ? (offset)lesser(lag, LIMIT) : -(offset)lesser(lag, LIMIT);
 }
 
+/* Gives a reading to every filter. The numbers are its alpha and beta, in 64ths. */
 INLINE void correct(auto_tracker *t, offset moved, magnitude clip)
 {
     alpha_beta *f = t->filters;
-    smooth_clipped(&f[0], moved, 8U, clip);              /* a value at rest */
-    follow(&f[1], moved, t->ahead, 12U, 1U);             /* a slow drift */
-    follow(&f[2], moved, t->ahead, 24U, 8U);             /* a smooth curve */
-    smooth(&f[3], moved, 40U);                           /* wander and small steps */
-    follow(&f[4], moved, t->ahead, 64U, 32U);            /* fast movement with little noise */
+    /* For a value at rest: */
+    smooth_clipped(&f[0], moved, 8U, clip);
+    /* For a slow drift: */
+    follow(&f[1], moved, t->ahead, 12U, 1U);
+    /* For a smooth curve: */
+    follow(&f[2], moved, t->ahead, 24U, 8U);
+    /* For wander and small steps: */
+    smooth(&f[3], moved, 40U);
+    /* For fast movement with little noise: */
+    follow(&f[4], moved, t->ahead, 64U, 32U);
 }
 
 /* In proportion to max(0, cutoff - error). */
@@ -299,11 +327,13 @@ INLINE void blend(auto_tracker *t)
     const magnitude best =
         lesser(lesser(lesser(f[0].error, f[1].error), lesser(f[2].error, f[3].error)), f[4].error);
     const magnitude cutoff = best + (best / MARGIN) + TINY;
-    const magnitude weights[FILTERS] = {weight(cutoff, f[0].error),
-                                        weight(cutoff, f[1].error),
-                                        weight(cutoff, f[2].error),
-                                        weight(cutoff, f[3].error),
-                                        weight(cutoff, f[4].error)};
+    const magnitude weights[FILTERS] = {
+        weight(cutoff, f[0].error),
+        weight(cutoff, f[1].error),
+        weight(cutoff, f[2].error),
+        weight(cutoff, f[3].error),
+        weight(cutoff, f[4].error),
+    };
     const magnitude total = weights[0] + weights[1] + weights[2] + weights[3] + weights[4];
     magnitude unspent = total;
     fraction left = ONE;
@@ -312,7 +342,9 @@ INLINE void blend(auto_tracker *t)
     for (size_t k = 0U; k < FILTERS; k++) {
         if (weights[k] > 0U) {
             unspent -= weights[k];
-            const fraction share = (unspent > 0U) ? long_division(weights[k], total, 0U, 6U) : left;
+            /* The last takes what is left, so that the shares add up to ONE. */
+            const fraction share =
+                (unspent > 0U) ? long_division(weights[k], total, 0U, FRACTION_BITS) : left;
             left -= share;
             mean += times(f[k].level, share);
             rate += times(f[k].rate, share);
@@ -359,7 +391,7 @@ PLACED static bool is_within_steps(const auto_tracker *t, magnitude size)
 }
 
 /* A flat signal's first change may be a spike, so it takes several runs to prove the step. */
-PLACED static void sight_step(auto_tracker *t)
+PLACED static void count_sighting(auto_tracker *t)
 {
     if (is_within_steps(t, t->deviation)) {
         t->sightings = (uint8_t)fewer(t->sightings + 1U, SIGHTINGS);
@@ -367,7 +399,7 @@ PLACED static void sight_step(auto_tracker *t)
     }
 }
 
-PLACED static void doubt_step(auto_tracker *t)
+PLACED static void forget_sightings(auto_tracker *t)
 {
     t->sightings = 0U;
     t->flickers = 0U;
@@ -381,13 +413,13 @@ INLINE magnitude gate_for(const auto_tracker *t, offset travel)
 }
 
 /* The agreeing misses that make a jump. */
-PLACED static unsigned confirm_close(const auto_tracker *t)
+PLACED static unsigned needed_if_agreeing(const auto_tracker *t)
 {
     return (unsigned)t->model.confirm + fewer((unsigned)t->patience / PATIENCE_UNIT, MAX_EXTRA);
 }
 
 /* The same for those that only roughly agree, as common outliers do by chance. */
-PLACED static unsigned confirm_loose(const auto_tracker *t)
+PLACED static unsigned needed_if_scattered(const auto_tracker *t)
 {
     const unsigned by_chance = (unsigned)t->outliers / OUTLIERS_PER_EXTRA;
     const unsigned by_runs = (unsigned)t->patience / PATIENCE_UNIT;
@@ -400,7 +432,7 @@ PLACED static void learn_false_run(auto_tracker *t, unsigned misses, unsigned ag
 {
     const uint32_t outliers = (uint32_t)t->outliers + ((uint32_t)misses * OUTLIER_UNIT);
     t->outliers = (uint16_t)((outliers < 0xFFFFU) ? outliers : 0xFFFFU);
-    if ((agreeing >= t->model.confirm) && ((agreeing + 1U) >= confirm_close(t))) {
+    if ((agreeing >= t->model.confirm) && ((agreeing + 1U) >= needed_if_agreeing(t))) {
         const unsigned enough = fewer((agreeing + 1U) - t->model.confirm, MAX_EXTRA);
         const unsigned most = ((enough + 1U) * PATIENCE_UNIT) - 1U;
         t->patience = (uint16_t)fewer(t->patience + PATIENCE_GAIN, most);
@@ -442,7 +474,7 @@ INLINE void note_change(auto_tracker *t, real x)
 }
 
 /* How far the usual interval moves toward one that is `gap` away: a tick at least. */
-PLACED static magnitude pull(magnitude gap)
+PLACED static magnitude interval_change(magnitude gap)
 {
     return greater(gap / INTERVAL_MEMORY, lesser(gap, TINY));
 }
@@ -454,7 +486,8 @@ PLACED static fraction count_intervals(auto_tracker *t, magnitude elapsed)
     if (elapsed > 0U) {
         const magnitude old = (t->interval > 0U) ? t->interval : elapsed;
         const magnitude longest = lesser(elapsed, LONGEST * lesser(old, REACH / LONGEST));
-        t->interval = (old + pull(excess(longest, old))) - pull(excess(old, longest));
+        t->interval = (old + interval_change(excess(longest, old))) -
+                      interval_change(excess(old, longest));
 
         /* Rates are for each interval, so they stretch with it. */
         const fraction stretch = ratio(t->interval, old);
@@ -554,6 +587,7 @@ INLINE void take(auto_tracker *t, real x, offset moved)
     }
 }
 
+/* Whether the readings repeat, or change by far less than the scatter. */
 INLINE bool has_settled(const auto_tracker *t)
 {
     const bool is_flat = (t->repeats >= SETTLED_COARSE) &&
@@ -565,7 +599,7 @@ INLINE bool has_settled(const auto_tracker *t)
 PLACED static void settle(auto_tracker *t, real x, magnitude change_before)
 {
     if ((t->calm >= CALM) || (t->repeats >= FLAT)) {
-        doubt_step(t);
+        forget_sightings(t);
         t->step = 0U;
         forget_errors(t);
     }
@@ -579,6 +613,7 @@ PLACED static bool is_noiseless(const auto_tracker *t)
     return !((t->scatter + t->step) > 0U);
 }
 
+/* Whether a reading is back at the value before the last jump. */
 PLACED static bool is_back(const auto_tracker *t, real x)
 {
     const magnitude distance = absolute(difference(x, t->former));
@@ -591,9 +626,10 @@ PLACED static void take_back(auto_tracker *t, real x)
 {
     const unsigned since = PROBATION - fewer(t->probation, PROBATION);
     if (!is_within_steps(t, t->deviation)) {
-        learn_false_run(t, confirm_close(t) + since, (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
+        learn_false_run(t, needed_if_agreeing(t) + since,
+                        (t->jump_run > 0U) ? (t->jump_run + since) : 0U);
     }
-    sight_step(t);
+    count_sighting(t);
     t->scatter = part_of(t->former_gate, PER_GATE);
     t->probation = 0U;
     t->pending = (uint8_t)(is_noiseless(t) ? PENDING : 0U);
@@ -606,21 +642,24 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
 {
     t->misses++;
     if (t->repeats == 0U) {
+        /* A change that is well under the least so far shows that the least was not the step. */
         if (t->change < (t->least - (t->least / LEAD))) {
-            doubt_step(t);
+            forget_sightings(t);
         }
         t->least = lesser(t->least, t->change);
         t->step = lesser(t->step, t->change);
         if (t->misses > 2U) {
-            sight_step(t);
+            count_sighting(t);
         }
     }
+
+    /* From the third miss on, the last two changes are both between misses. */
     const magnitude spread = (t->misses > 2U) ? greater(t->change, change_before) : t->change;
     const bool agree = (t->misses == 1U) || (spread <= (gate + (t->deviation / AGREEMENT)));
     const bool roughly_agree = spread <= (t->deviation - (t->deviation / LEAD));
     const bool is_near = t->deviation < (NEAR * gate);
-    const unsigned loose = confirm_loose(t) + (roughly_agree ? 0U : OVERDUE);
-    const unsigned needed = agree ? confirm_close(t) : loose;
+    const unsigned loose = needed_if_scattered(t) + (roughly_agree ? 0U : OVERDUE);
+    const unsigned needed = agree ? needed_if_agreeing(t) : loose;
 
     t->agreeing = (agree && !is_near && !is_within_steps(t, t->deviation)) ? t->misses : 0U;
     if (is_near) {
@@ -630,11 +669,12 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
         t->scatter = greater(t->scatter, spread);
     }
     if ((t->misses >= needed) || (intervals > GAP)) {
-        t->former = place(t, predicted);
+        /* A jump. The old value is kept, in case the readings come back to it. */
+        t->former = reading_at(t, predicted);
         t->former_gate = gate;
         t->jump_run = t->agreeing;
         t->probation = PROBATION + 1U;
-        sight_step(t);
+        count_sighting(t);
         t->pending = (uint8_t)(is_noiseless(t) ? NOISELESS : PENDING);
         restart(t, x);
     }
@@ -674,7 +714,7 @@ INLINE real observe(auto_tracker *t, real x, magnitude elapsed)
         take(t, x, moved);
         away = t->mean;
     }
-    return place(t, away);
+    return reading_at(t, away);
 }
 
 /* Intervals from the anchor to a time that is `waited` after the last reading. */
@@ -688,7 +728,8 @@ PLACED static fraction ahead_after(const auto_tracker *t, magnitude waited)
 /* estimate = anchor + mean + rate ahead, or CLUTTERGEN_INT_MISSING if there is none. */
 PLACED static real estimate(const auto_tracker *t, fraction ahead)
 {
-    return (t->started != 0U) ? place(t, limited(t->mean) + stretched(t->rate, ahead)) : CLUTTERGEN_INT_MISSING;
+    return (t->started != 0U) ? reading_at(t, limited(t->mean) + stretched(t->rate, ahead))
+                              : CLUTTERGEN_INT_MISSING;
 }
 
 /* A reading or a missing one, dt after the last. Returns the estimate. */
@@ -722,8 +763,8 @@ PLACED static cluttergen_int_status judge(const auto_tracker *t, magnitude waite
     const magnitude gate = gate_for(t, limited(t->rate));
     const bool is_stale = (waited > 0U) && ((waited / STALE) >= t->interval);
     /* A miss is OK only if it is far, is not half-way to a jump, and outliers are the rule here. */
-    const bool is_early = ((2U * t->agreeing) < confirm_close(t)) &&
-                          ((2U * t->misses) < confirm_loose(t));
+    const bool is_early = ((2U * t->agreeing) < needed_if_agreeing(t)) &&
+                          ((2U * t->misses) < needed_if_scattered(t));
     const bool is_outlier = (t->deviation >= (NEAR * gate)) && is_early && (t->outliers >= TRUSTED);
     const bool is_lost = (t->misses > 1U) && (t->agreeing == 0U) && !is_early;
     const bool is_central = t->deviation <= (gate / 2U);
@@ -754,7 +795,7 @@ PLACED static fraction sd_per_scatter(const auto_tracker *t)
     return (fraction)(SLOWEST_SD + (best * SD_PER_FILTER));
 }
 
-PLACED static void give_nothing(cluttergen_int_status status, cluttergen_int_result *result)
+PLACED static void report_nothing(cluttergen_int_status status, cluttergen_int_result *result)
 {
     result->mean = 0;
     result->sd = UINT32_MAX;
@@ -766,11 +807,11 @@ PLACED static void give_nothing(cluttergen_int_status status, cluttergen_int_res
 }
 
 /* The result at a time that is `waited` after the last reading. */
-PLACED static void give(const auto_tracker *t, magnitude waited, cluttergen_int_result *result)
+PLACED static void report(const auto_tracker *t, magnitude waited, cluttergen_int_result *result)
 {
     const fraction ahead = ahead_after(t, waited);
     const real mean = estimate(t, ahead);
-    give_nothing(CLUTTERGEN_INT_NO_DATA, result);
+    report_nothing(CLUTTERGEN_INT_NO_DATA, result);
     if (mean != CLUTTERGEN_INT_MISSING) {
         /* sd = g scatter (1 + g^2 ahead) + step / STEP_SD */
         const fraction g = sd_per_scatter(t);
@@ -830,13 +871,13 @@ PLACED cluttergen_int_status cluttergen_int_tracker_predict(const cluttergen_int
     if (result == NULL) {
         /* There is nowhere to put it. */
     } else if ((tracker == NULL) || (tracker->tag == REFUSED)) {
-        give_nothing(status, result);
+        report_nothing(status, result);
     } else {
         if (tracker->tag == tag_for(&tracker->model)) {
             const magnitude waited = tracker->waited + (is_time(dt) ? (magnitude)dt : 0U);
-            give(tracker, lesser(waited, REACH), result);
+            report(tracker, lesser(waited, REACH), result);
         } else {
-            give_nothing(CLUTTERGEN_INT_NO_DATA, result);
+            report_nothing(CLUTTERGEN_INT_NO_DATA, result);
         }
         status = is_time(dt) ? result->status : CLUTTERGEN_INT_BAD_ARGUMENT;
         result->status = status;

@@ -67,10 +67,10 @@ def _check_restore(config):
 MEASUREMENT = sensor.sensor_schema(accuracy_decimals=3, state_class="measurement")
 OPTIONS = cv.Schema(
     {
-        cv.Optional("confirm"): cv.int_,
-        cv.Optional("stuck_after"): cv.int_,
         cv.Optional("range"): _range,
         cv.Optional("wraps"): cv.boolean,
+        cv.Optional("confirm"): cv.int_,
+        cv.Optional("stuck_after"): cv.int_,
         cv.Optional("error_codes"): cv.ensure_list(cv.float_),
         cv.Optional("send_every", default=1): cv.int_range(min=1, max=65535),
         cv.Optional("send_first_at", default=1): cv.int_range(min=1, max=65535),

@@ -54,14 +54,14 @@ typedef enum {
     CLUTTERGEN_AUTO_WIDTH_ = INT_MAX    /* not a status: keeps the layout the same under -fshort-enums */
 } cluttergen_auto_status;
 
-/* To change it at run time, copy cluttergen_auto_default_model, set its fields and call
- * cluttergen_auto_tracker_init(). */
+/* To change it at run time, copy cluttergen_auto_default_model and set its fields.
+ * cluttergen_auto_tracker_init() checks it. */
 typedef struct {
-    uint16_t confirm;          /* the fewest agreeing readings for a jump; 1 to 100 */
-    uint16_t stuck_after;      /* equal readings that mean STUCK; 0 is off, 1 is refused */
-    uint16_t wraps;            /* 1 if the range is a circle, or 0 */
     cluttergen_auto_real low;  /* least reading that is not missing */
     cluttergen_auto_real high; /* greatest */
+    uint16_t wraps;            /* the range is a circle, as 0 to 360 is */
+    uint16_t confirm;          /* agreeing readings needed to believe a jump (1 to 100) */
+    uint16_t stuck_after;      /* equal readings in a row that mean a stuck sensor (2 to 65535, or 0) */
 } cluttergen_auto_model;
 
 /* Every number is finite, and `variance` is positive. */

@@ -5,6 +5,11 @@
  * comments use. One track, the holder, gives the estimate. Two challengers start from readings
  * that it does not explain, and take its place after a jump. To follow a reading, start at
  * cluttergen_tracker_tracker_update().
+ *
+ * In the comments, x is a reading, e its innovation (x less the prediction), and V the variance of e.
+ * A belief has the covariance [p c; c s] for its value and its rate. R is the noise's variance, w the
+ * clutter's weight and P_c its density. In the code, t is a tracker, k a track, b a belief and m a
+ * match.
  */
 #include "cluttergen_tracker.h"
 
@@ -51,6 +56,74 @@ PLACED_DATA const cluttergen_tracker_model cluttergen_tracker_default_model = {
 #else
 #define OUTLINED static
 #endif
+
+/* ---- Constants ------------------------------------------------------------------------------- */
+
+/* The Kalman filter. */
+#define MIN_NOISE 1.0e-12f         /* times R, added at each reading: it keeps p above about 1e-6 R */
+#define LOST_NOISE 16.0f           /* a track is lost at p = range^2 + this times R */
+
+/* Likelihoods, which are densities over the clutter's. */
+#define MIN_WEIGHT 1.0e-6f         /* of clutter, or a reading that nothing explains gives 0 / 0 */
+#define MAX_PEAK 1000.0f           /* real outliers crowd near the value, however wide the range */
+#define MIN_LIKELIHOOD 0.08f       /* outliers come in runs, so two alone must never lose OK */
+#define ROUTINE_LIKELIHOOD 4.0f    /* above it, a reading can only add to the holder's evidence */
+
+/* Distances e^2 / V, so in sd squared. */
+#define USUAL 3.0f                 /* within it, a reading is no sign of wider noise */
+#define CLOSE 6.25f                /* holds 98.8% of good readings, which challengers need not see */
+#define GATE 48.0f                 /* beyond it, no reading is likelier signal than clutter */
+#define FAR_AWAY 100.0f            /* beyond it, a Gaussian is taken to be 0 */
+#define REACH 4096.0f              /* beyond it, so is wider noise */
+
+/* Evidence: a track's likelihood ratio against a sensor of clutter alone. */
+#define EVIDENCE_NEEDED 10000.0f   /* for OK */
+#define MAX_EVIDENCE 4000000.0f    /* 400 times that, so good readings lose OK in at most 1 of 400 */
+#define JUMP_EVIDENCE 20.0f        /* the least with which a challenger's run is a jump */
+#define RUN_EVIDENCE 2.0f          /* the least with which its run saves it from being replaced */
+
+/* Runs of readings. */
+#define MIN_RUN 2U                 /* one reading alone is no run */
+#define RECURRING 2U               /* returns that mark a challenger as an echo or a stale value */
+#define RECURRING_EXTRA 2U         /* further readings that such a one needs for a jump */
+#define REPLAY_RUN 3U              /* the holder's longest run in which a repeat may be stale */
+#define COASTING_LIMIT 32U         /* missing readings after which the estimate is outdated */
+
+/* Shares: each track's part of the recent readings, as a fading count. */
+#define FULL_SHARE UINT32_C(32768) /* of a track that takes every reading */
+#define MEMORY 4U                  /* in `confirm` readings, so that it outlasts a run of outliers */
+#define MIN_MEMORY 20U             /* in readings, so that a few outliers are never most of them */
+#define MAX_MEMORY 128U            /* in readings, so that old ones still fade in good time */
+#define REPLAY_DISCOUNT 4U         /* a value that comes back exactly may be stale, and earns 1/this */
+#define FADED 8U                   /* a challenger with 1/this of one reading's share is forgotten */
+#define PROVEN_SHARE 8192U         /* the least with which one outnumbers a confirmed holder */
+#define MAJORITY_HALVES 3U         /* of the holder's share, to take over: a lead, or they would swap */
+#define TIE_EIGHTHS 7U             /* of the holder's share, for AMBIGUOUS */
+
+/* The search for a rate, in case rate_sd is too small. */
+#define SEARCH_AFTER 8U            /* new challengers that come to nothing before it begins */
+#define SEARCH_GROWTH 8.0f         /* each further one has this many times the rate's variance */
+#define SEARCH_PERIOD 16U          /* new challengers after which it starts again from rate_sd */
+#define RATE_HEADROOM 0.25f        /* of MAX_RATE_VARIANCE, so that a new track is not lost at once */
+
+/* The variance limit: the most that p may be for OK. */
+#define LIMIT_RATIO 2.0f           /* the limit, in units of the usual V */
+#define LIMIT_GAIN 0.0625f         /* of each reading in the running mean of V */
+#define LIMIT_CLIP 2.0f            /* in limits: the most that one V counts for, as gaps inflate it */
+#define LEAP 24.0f                 /* in limits: a squared move that one reading cannot justify */
+
+/* The odds that the noise is not the model's, but Student's t at 4 sd. */
+#define MISFIT_ODDS 1000.0f        /* for MISFIT */
+#define MISFIT_CEILING 1000000.0f  /* so that MISFIT ends soon after the noise does */
+#define MAX_MISFIT_STEP 8.0f       /* from one reading, so that MISFIT takes at least four */
+#define MISFIT_LEAK 0.7f           /* what a reading that is far beyond any noise leaves of them */
+#define STUDENT_SCALE 16.0f        /* the square of that 4 */
+#define STUDENT_PEAK 0.2f          /* its peak density over the Gaussian's */
+
+/* The limits of a float. */
+#define MAX_RATE_VARIANCE 1.0e+30f /* a track is lost at it, before overflow */
+#define MARGIN 3.8146973e-6f       /* 32 times the rounding error */
+#define ROUNDING 3.4412757e-8f     /* the sd of rounding a number, over its size */
 
 /* ---- Elementary functions -------------------------------------------------------------------- */
 
@@ -132,10 +205,10 @@ PLACED static inline real bell(real x)
 }
 
 /* x, rounded here and now. -ffast-math may otherwise regroup a product, and overflow it. */
-PLACED static inline real settled(real x)
+PLACED static inline real rounded(real x)
 {
-    const volatile real held = x;
-    return held;
+    const volatile real stored = x;
+    return stored;
 }
 
 /* Whether a > b, for numbers that are not negative. A NaN is greater than all of them. Without an
@@ -184,7 +257,6 @@ PLACED static inline bool is_finite(const real *x)
 
 /* ---- The model ------------------------------------------------------------------------------- */
 
-#define MIN_WEIGHT 1.0e-6f /* or a reading that nothing explains would give 0 / 0 */
 #define INV_ROOT_2PI 0.3989422804014327f
 
 typedef real sample; /* one reading */
@@ -227,18 +299,14 @@ PLACED NOINLINE bool is_reading(const cluttergen_tracker_model *model, const rea
 
 /* ---- One belief about a value and its rate --------------------------------------------------- */
 
-#define MIN_NOISE 1.0e-12f /* added with each reading, it keeps p above about 1e-6 of the noise */
-#define MAX_RATE_VARIANCE 1.0e+30f
-#define MARGIN 3.8146973e-6f /* 32 times the rounding error */
-
 typedef cluttergen_tracker_belief belief;
 typedef cluttergen_tracker_axis axis;
 
-/* What a reading does to a belief with the variance p, under one account or a mixture. */
+/* What a reading does to a belief, under one hypothesis or a mixture. */
 typedef struct {
-    real pull;        /* the value moves by p times this: e / V for signal */
-    real information; /* and its variance falls by p^2 times this: 1 / V for signal */
-    real remainder;   /* which leaves this share of it, without cancellation */
+    real scaled_error;   /* the value moves by p times this: e / V for signal */
+    real information;    /* p falls by p^2 times this: 1 / V for signal */
+    real variance_ratio; /* which leaves this share of p, without cancellation: R / V for signal */
 } posterior;
 
 /* How a reading stands to a belief. */
@@ -249,7 +317,8 @@ typedef struct {
     real shift;     /* how far it has moved the value */
 } innovation;
 
-PLACED OUTLINED void place(belief *b, real value, real variance, real rate_variance)
+/* A belief at rest. */
+PLACED OUTLINED void start_at(belief *b, real value, real variance, real rate_variance)
 {
     b->anchor = value;
     b->offset = 0.0f;
@@ -259,81 +328,77 @@ PLACED OUTLINED void place(belief *b, real value, real variance, real rate_varia
     b->rate_variance = rate_variance;
 }
 
-/* The Kalman prediction, dt ahead. Every term is positive. Returns whether the belief still says
- * anything of the value, which after an overflow it does not. */
-PLACED static inline bool predict(const axis *c, belief *b, real dt)
+/* The Kalman prediction, dt ahead, with q = accel_sd^2. Every term is positive.
+ *     p += 2 c dt + s dt^2 + q dt^3 / 3 + walk_sd^2 dt
+ *     c += s dt + q dt^2 / 2
+ *     s += q dt
+ * Returns whether the belief still says anything of the value, which after an overflow it does not. */
+PLACED static inline bool predict(const axis *ax, belief *b, real dt)
 {
-    const real q_dt = c->accel_variance * dt; /* the process noise of the rate */
+    const real q_dt = ax->accel_variance * dt;
     const real q_dt2 = q_dt * dt;
     const real coasted = b->covariance + (b->rate_variance * dt);
-    b->variance += dt * ((b->covariance + coasted) + (c->walk_variance + (q_dt2 * 0.33333334f)));
+    b->variance += dt * ((b->covariance + coasted) + (ax->walk_variance + (q_dt2 * (1.0f / 3.0f))));
     b->covariance = coasted + (0.5f * q_dt2);
     b->rate_variance += q_dt;
     b->offset += b->rate * dt;
-    return exceeds(c->max_variance, settled(b->variance + (b->offset * b->offset))) &&
+    return exceeds(ax->max_variance, rounded(b->variance + (b->offset * b->offset))) &&
            exceeds(MAX_RATE_VARIANCE, b->rate_variance);
 }
 
-#define GATE 48.0f /* in sd squared: beyond it, no reading is likelier signal than clutter */
-
-/* Whether a belief could not explain a reading dt ahead. It is not advanced to find out. */
-PLACED NOINLINE bool is_far(const axis *c, const belief *b, real x, real dt)
+/* Whether e^2 > GATE V for a reading dt ahead. The belief is not advanced to find out. */
+PLACED NOINLINE bool is_far(const axis *ax, const belief *b, real x, real dt)
 {
-    const real turning = b->rate_variance + ((c->accel_variance * dt) * 0.33333334f);
-    const real growth = (b->covariance + b->covariance + c->walk_variance) + (dt * turning);
-    const real e = settled(x - b->anchor) - (b->offset + (b->rate * dt));
-    return exceeds(e * e, GATE * ((c->noise_variance + b->variance) + (dt * growth)));
+    const real rate_part = b->rate_variance + ((ax->accel_variance * dt) * (1.0f / 3.0f));
+    const real growth = (b->covariance + b->covariance + ax->walk_variance) + (dt * rate_part);
+    const real e = rounded(x - b->anchor) - (b->offset + (b->rate * dt));
+    return exceeds(e * e, GATE * ((ax->noise_variance + b->variance) + (dt * growth)));
 }
 
-/* Sets a reading against a belief, and returns e^2 / V. The step is exact near the anchor, so
- * readings such as 102255 +- 5 lose no digits. */
-PLACED static inline real innovate(const axis *c, const belief *b, real x, innovation *n)
+/* e = (x - anchor) - offset, and V = p + R. Returns e^2 / V. The first difference is exact near the
+ * anchor, so readings such as 102255 +- 5 lose no digits. */
+PLACED static inline real find_innovation(const axis *ax, const belief *b, real x, innovation *n)
 {
-    const real step = settled(x - b->anchor);
+    const real step = rounded(x - b->anchor);
     const real e = step - b->offset;
-    const real variance = b->variance + c->noise_variance;
+    const real variance = b->variance + ax->noise_variance;
     const real inverse = 1.0f / variance;
-    const real pull = e * inverse;
+    const real scaled_error = e * inverse;
     n->step = step;
     n->variance = variance;
-    n->good.pull = pull;
+    n->good.scaled_error = scaled_error;
     n->good.information = inverse;
-    n->good.remainder = c->noise_variance * inverse;
-    return e * pull;
+    n->good.variance_ratio = ax->noise_variance * inverse;
+    return e * scaled_error;
 }
 
 /* Takes on the exact mean and covariance of a mixture: the reading is good with probability pi, and
- * clutter with the rest. Returns how far the value moves. */
-PLACED static inline real correct(const axis *c, belief *b, const posterior *good, real pi, real rest)
+ * clutter with the rest. With the Kalman gain g = [p c] / V:
+ *     [value rate] += pi g e
+ *     covariance   -= (pi V - pi (1 - pi) e^2) g g'
+ * Returns how far the value moves. */
+PLACED static inline real correct(const axis *ax, belief *b, const posterior *good, real pi, real rest)
 {
-    const real pull = pi * good->pull;
-    const real spread = (rest * pull) * good->pull;
+    const real scaled_error = pi * good->scaled_error;
+    const real spread = (rest * scaled_error) * good->scaled_error;
     const real information = (pi * good->information) - spread;
-    const real remainder = (rest + (pi * good->remainder)) + (b->variance * spread);
-    const real shift = b->variance * pull;
+    const real variance_ratio = (rest + (pi * good->variance_ratio)) + (b->variance * spread);
+    const real shift = b->variance * scaled_error;
     /* This difference may cancel. The margin keeps the covariance positive when it does. */
-    const real left = b->rate_variance - (b->covariance * settled(b->covariance * information));
+    const real left = b->rate_variance - (b->covariance * rounded(b->covariance * information));
     b->rate_variance = (is_negative(left) ? 0.0f : left) + (MARGIN * b->rate_variance);
     b->offset += shift;
-    b->rate += b->covariance * pull;
-    b->covariance *= remainder;
-    b->variance = (b->variance * remainder) + (MIN_NOISE * c->noise_variance);
+    b->rate += b->covariance * scaled_error;
+    b->covariance *= variance_ratio;
+    b->variance = (b->variance * variance_ratio) + (MIN_NOISE * ax->noise_variance);
     return shift;
 }
 
 /* ---- One track ------------------------------------------------------------------------------- */
 
-/* Real outliers crowd near the value, however wide the range. So the signal's density never counts
- * as more than this many times the clutter's. */
-#define MAX_PEAK 1000.0f
-
-/* Squared distances, in sd: */
-#define FAR_AWAY 100.0f /* where a Gaussian is taken to be 0 */
-#define REACH 4096.0f   /* where wider noise is too */
-
 typedef cluttergen_tracker_track track;
 
-/* How well a track explains a reading. Likelihoods are densities over P_c. */
+/* A reading, set against a track. Likelihoods are densities over P_c. */
 typedef struct {
     innovation innovation;
     real distance;   /* e^2 / V */
@@ -341,7 +406,7 @@ typedef struct {
     real peak;       /* the signal's at e = 0, or 0 if the reading is out of reach */
 } match;
 
-/* Whether the reading is exactly the track's last. After others, that may be a replay. */
+/* Whether the reading is exactly the track's last. After others, that may be a stale value. */
 PLACED static inline bool repeats(const match *m)
 {
     return is_zero(m->innovation.step);
@@ -362,26 +427,27 @@ PLACED OUTLINED void advance(const cluttergen_tracker_tracker *t, track *k, real
     k->idle = 0.0f;
     if (!predict(&t->axis, &k->belief, dt)) {
         set_standing(k, 0.0f, 0U, 0U);
-        place(&k->belief, k->belief.anchor, t->axis.max_variance,
-              t->model->rate_sd * t->model->rate_sd);
+        start_at(&k->belief, k->belief.anchor, t->axis.max_variance,
+                 t->model->rate_sd * t->model->rate_sd);
     }
 }
 
-/* The signal's peak density over the clutter's. */
-PLACED static inline real peak_of(real height, const match *m)
+/* The likelihood at e = 0: (1 - w) N(0; 0, V) / P_c. */
+PLACED static inline real peak_of(real peak_scale, const match *m)
 {
-    return at_most(height * real_rsqrt(m->innovation.variance), MAX_PEAK);
+    return at_most(peak_scale * real_rsqrt(m->innovation.variance), MAX_PEAK);
 }
 
-/* The odds of a reading. */
-PLACED OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, sample x, real height, match *m)
+/* How well a track explains a reading: likelihood = peak exp(-distance / 2). */
+PLACED OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, sample x, real peak_scale,
+                           match *m)
 {
-    const real distance = innovate(&t->axis, &k->belief, x, &m->innovation);
+    const real distance = find_innovation(&t->axis, &k->belief, x, &m->innovation);
     m->distance = distance;
     m->likelihood = 0.0f;
     m->peak = 0.0f;
     if (exceeds(REACH, distance) && (k->share > 0U)) {
-        m->peak = peak_of(height, m);
+        m->peak = peak_of(peak_scale, m);
         if (exceeds(FAR_AWAY, distance)) {
             m->likelihood = m->peak * bell(distance);
         }
@@ -391,28 +457,9 @@ PLACED OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, 
 /* ---- A track's standing ---------------------------------------------------------------------- */
 
 #define TRACKS 3U /* the holder is the first */
-#define CLOSE 6.25f /* a squared distance, in sd, within which the challengers are not asked */
-
-/* Evidence is a likelihood ratio against a sensor that gives clutter only. */
-#define EVIDENCE_NEEDED 10000.0f
-#define MAX_EVIDENCE 4000000.0f
-#define JUMP_EVIDENCE 20.0f  /* the least with which a challenger's run counts */
-#define MIN_LIKELIHOOD 0.08f /* outliers come in runs, so two alone never lose OK */
-
-#define FULL_SHARE ((uint32_t)32768U) /* of a track that takes every reading */
-#define RECURRING 2U       /* returns that mark a challenger as an echo or a stale value */
-#define REPLAY_RUN 3U      /* the holder's longest run in which a repeat may be stale */
-#define SEARCH_AFTER 8U    /* unexplained readings, before faster rates are tried */
-#define SEARCH_PERIOD 16U
-
-#define WIDE 2.0f  /* the most that the value's variance may be for OK, in units of the usual V */
-#define LEAP 24.0f /* a squared move that is too long to believe at once, in units of that */
-
-#define MISFIT_CEILING 1000000.0f
-#define NEAR_ENOUGH 3.0f /* a squared distance, in sd, that is no sign of wider noise */
 
 /* Shares fade with each reading. The holder's is rounded up, so it never fades to empty. */
-PLACED NOINLINE void fade(cluttergen_tracker_tracker *t)
+PLACED NOINLINE void fade_shares(cluttergen_tracker_tracker *t)
 {
     const uint32_t kept = FULL_SHARE - t->gain;
     t->tracks[0].share = (uint16_t)(((t->tracks[0].share * kept) + (FULL_SHARE - 1U)) / FULL_SHARE);
@@ -420,27 +467,32 @@ PLACED NOINLINE void fade(cluttergen_tracker_tracker *t)
     t->tracks[2].share = (uint16_t)((t->tracks[2].share * kept) / FULL_SHARE);
 }
 
-PLACED NOINLINE void score(const cluttergen_tracker_tracker *t, track *k, real likelihood)
+/* evidence *= likelihood + w, within limits. */
+PLACED NOINLINE void update_evidence(const cluttergen_tracker_tracker *t, track *k, real likelihood)
 {
     const real evidence = k->evidence * at_least(likelihood + t->weight, MIN_LIKELIHOOD);
     k->evidence = at_most(at_least(evidence, 1.0f), MAX_EVIDENCE);
 }
 
-/* A CUSUM of the odds that the noise is wider than the model says: Student's t with a scale of
- * 4 sd. A reading that is near, or out of reach, can only lower them. */
-PLACED NOINLINE void score_misfit(cluttergen_tracker_tracker *t, const match *m)
+/* A CUSUM of the odds that the noise is wider than the model says:
+ *     misfit *= (MISFIT_LEAK + Student's likelihood) / (1 + likelihood)
+ * A reading that is usual, or out of reach, can only lower them. */
+PLACED NOINLINE void update_misfit(cluttergen_tracker_tracker *t, const match *m)
 {
-    if (exceeds(t->misfit, 1.0f) || (exceeds(m->distance, NEAR_ENOUGH) && !is_zero(m->peak))) {
-        const real fall = 16.0f + m->distance;
-        const real wide = (0.7f * fall) + (3.2f * m->peak);
-        const real step = at_most(wide / (fall * (1.0f + m->likelihood)), 8.0f);
+    if (exceeds(t->misfit, 1.0f) || (exceeds(m->distance, USUAL) && !is_zero(m->peak))) {
+        /* Student's likelihood is (scale peak) / fall. One division serves for it and for the step. */
+        const real scale = STUDENT_PEAK * STUDENT_SCALE;
+        const real fall = STUDENT_SCALE + m->distance;
+        const real wider = (MISFIT_LEAK * fall) + (scale * m->peak);
+        const real step = at_most(wider / (fall * (1.0f + m->likelihood)), MAX_MISFIT_STEP);
         t->misfit = at_most(at_least(t->misfit * step, 1.0f), MISFIT_CEILING);
     }
 }
 
-/* Corrects a track by a reading, weighed against clutter of this likelihood, and returns pi. If the
- * reading is `taken`, it counts as the track's own. */
-PLACED OUTLINED real absorb(const cluttergen_tracker_tracker *t, track *k, sample x, match *m, real clutter, bool taken)
+/* Corrects a track by a reading, and returns pi = likelihood / (likelihood + clutter). If the reading
+ * is `taken`, it counts as the track's own. */
+PLACED OUTLINED real apply(const cluttergen_tracker_tracker *t, track *k, sample x, match *m, real clutter,
+                           bool taken)
 {
     const real inverse = 1.0f / (m->likelihood + clutter);
     const real pi = m->likelihood * inverse;
@@ -449,8 +501,8 @@ PLACED OUTLINED real absorb(const cluttergen_tracker_tracker *t, track *k, sampl
     if (taken) {
         k->belief.anchor = x;
         k->belief.offset -= m->innovation.step;
-        const bool replayed = (k->run == 0U) && repeats(m);
-        k->share = (uint16_t)(k->share + (replayed ? (t->gain / 4U) : t->gain));
+        const bool replayed = (k->run == 0U) && repeats(m); /* it came back exactly */
+        k->share = (uint16_t)(k->share + (replayed ? (t->gain / REPLAY_DISCOUNT) : t->gain));
         if (k->run < UINT8_MAX) {
             k->run++;
         }
@@ -458,10 +510,11 @@ PLACED OUTLINED real absorb(const cluttergen_tracker_tracker *t, track *k, sampl
     return pi;
 }
 
-/* Keeps a running mean of V. */
-PLACED NOINLINE void learn_width(axis *c, real variance)
+/* The variance limit is LIMIT_RATIO times a running mean of V. */
+PLACED NOINLINE void learn_limit(axis *ax, real variance)
 {
-    c->wide = (0.9375f * c->wide) + ((0.0625f * WIDE) * variance);
+    ax->wide = ((1.0f - LIMIT_GAIN) * ax->wide) +
+               ((LIMIT_GAIN * LIMIT_RATIO) * variance);
 }
 
 /* After the holder has taken a reading. A leap, which it can make after a gap, needs as many
@@ -470,12 +523,12 @@ PLACED NOINLINE void confirm(cluttergen_tracker_tracker *t, const match *m)
 {
     const bool leapt = exceeds(m->innovation.shift * m->innovation.shift, LEAP * t->axis.wide);
     if (t->unconfirmed > 0U) {
-        t->axis.wide = WIDE * m->innovation.variance;
+        t->axis.wide = LIMIT_RATIO * m->innovation.variance;
         if (!leapt) {
             t->unconfirmed--;
         }
     } else {
-        learn_width(&t->axis, at_most(m->innovation.variance, 2.0f * t->axis.wide));
+        learn_limit(&t->axis, at_most(m->innovation.variance, LIMIT_CLIP * t->axis.wide));
         if (leapt) {
             t->unconfirmed = (uint8_t)(t->model->confirm - 1U);
         }
@@ -487,42 +540,45 @@ PLACED NOINLINE void confirm(cluttergen_tracker_tracker *t, const match *m)
 /* ---- Challengers ----------------------------------------------------------------------------- */
 
 /* Sets a reading against a challenger. Returns the likelihood by which its evidence grows: only by
- * what the holder does not explain, and not by a replay. */
-PLACED static inline real consult(const cluttergen_tracker_tracker *t, track *k, sample x, real height,
-                                  const match *held, match *m)
+ * what the holder does not explain, and not by a stale value. */
+PLACED static inline real weigh_challenger(const cluttergen_tracker_tracker *t, track *k, sample x,
+                                           real peak_scale, const match *held, match *m)
 {
     advance(t, k, k->idle);
-    weigh(t, k, x, height, m);
+    weigh(t, k, x, peak_scale, m);
     const bool replayed = (k->run == 0U) && repeats(m);
     return replayed ? (1.0f - t->weight) : (m->likelihood / at_least(held->likelihood, 1.0f));
 }
 
 /* The number of the challenger that explains a reading best, or 0 if none is better than the
  * holder. Challengers are advanced only here, which keeps the usual reading cheap. */
-PLACED NOINLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, real height, bool close, match *matches)
+PLACED NOINLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, real peak_scale, bool close,
+                                       match *matches)
 {
     size_t best = 0U;
     for (size_t i = 1U; i < TRACKS; i++) {
         track *k = &t->tracks[i];
-        if ((k->share > (t->gain / 8U)) && ((k->run > 0U) || !close)) {
-            real step = 0.0f;
+        const bool is_alive = k->share > (t->gain / FADED);
+        if (is_alive && ((k->run > 0U) || !close)) {
+            real support = 0.0f;
             if (!is_far(&t->axis, &k->belief, x, k->idle)) {
-                step = consult(t, k, x, height, &matches[0], &matches[i]);
+                support = weigh_challenger(t, k, x, peak_scale, &matches[0], &matches[i]);
                 if (exceeds(matches[i].likelihood, at_least(matches[best].likelihood, t->weight))) {
                     best = i;
                 }
             }
             if ((best == i) || exceeds(k->evidence, 1.0f)) {
-                score(t, k, step);
+                update_evidence(t, k, support);
             }
         }
     }
     return best;
 }
 
+/* By share, but a challenger that is on a run comes first. */
 PLACED NOINLINE uint32_t rank(const track *k)
 {
-    return k->share + (((k->run >= 2U) && exceeds(k->evidence, 2.0f)) ? FULL_SHARE : 0U);
+    return k->share + (((k->run >= MIN_RUN) && exceeds(k->evidence, RUN_EVIDENCE)) ? FULL_SHARE : 0U);
 }
 
 /* The rate of a new track may be 0, or the holder's, or what rate_sd allows. While nothing explains
@@ -534,9 +590,9 @@ PLACED NOINLINE real new_rate_variance(const cluttergen_tracker_tracker *t, real
         variance += holder_rate * holder_rate;
     }
     for (uint8_t n = SEARCH_AFTER; n < t->unexplained; n++) {
-        variance *= 8.0f;
+        variance *= SEARCH_GROWTH;
     }
-    return at_most(variance, 0.25f * MAX_RATE_VARIANCE);
+    return at_most(variance, RATE_HEADROOM * MAX_RATE_VARIANCE);
 }
 
 /* Starts a challenger in the weaker one's place. */
@@ -545,13 +601,13 @@ PLACED NOINLINE track *start_challenger(cluttergen_tracker_tracker *t, sample x)
     track *k = (rank(&t->tracks[1]) > rank(&t->tracks[2])) ? &t->tracks[2] : &t->tracks[1];
     t->unexplained = (uint8_t)((t->unexplained + 1U) % SEARCH_PERIOD);
     set_standing(k, 1.0f, t->gain, 1U);
-    place(&k->belief, x, t->axis.noise_variance,
-          new_rate_variance(t, t->model->rate_sd, t->tracks[0].belief.rate));
+    start_at(&k->belief, x, t->axis.noise_variance,
+             new_rate_variance(t, t->model->rate_sd, t->tracks[0].belief.rate));
     return k;
 }
 
 /* Whether a challenger with this evidence makes a jump about as likely as not. */
-PLACED static inline bool contests(real evidence, const track *holder)
+PLACED static inline bool is_contender(real evidence, const track *holder)
 {
     return exceeds(evidence * EVIDENCE_NEEDED, holder->evidence);
 }
@@ -562,25 +618,36 @@ PLACED static inline void swap(track *a, track *b)
     unsigned char *left = (unsigned char *)a;
     unsigned char *right = (unsigned char *)b;
     for (size_t i = 0U; i < sizeof(track); i++) {
-        const unsigned char held = left[i];
+        const unsigned char byte = left[i];
         left[i] = right[i];
-        right[i] = held;
+        right[i] = byte;
     }
 }
 
-/* Makes a challenger the holder if it has earned that: by a run of `confirm` readings, or by having
- * most of the recent ones. The old holder becomes a challenger, so it soon wins again if its
- * readings come back. */
+/* Whether a challenger has clearly more of the recent readings. */
+PLACED static inline bool outnumbers(const track *k, const track *holder)
+{
+    return (2U * (uint32_t)k->share) > (MAJORITY_HALVES * (uint32_t)holder->share);
+}
+
+/* Whether that is enough: the holder is unconfirmed or empty, or the challenger is well proven. */
+PLACED static inline bool may_replace(const cluttergen_tracker_tracker *t, const track *k)
+{
+    return (t->unconfirmed > 0U) || (t->tracks[0].share == 0U) ||
+           ((k->run >= MIN_RUN) && (k->share >= PROVEN_SHARE));
+}
+
+/* Makes a challenger the holder if it has earned that: by a jump, which is a run of `confirm` readings
+ * with evidence, or by outnumbering it. The old holder becomes a challenger, so it soon wins again if
+ * its readings come back. */
 PLACED NOINLINE bool takes_over(cluttergen_tracker_tracker *t, track *k)
 {
     track *holder = &t->tracks[0];
     const uint16_t needed = t->model->confirm;
     const bool recurring = k->returns >= RECURRING;
-    const bool jump = (k->run >= (needed + (recurring ? 2U : 0U))) &&
-                      exceeds(k->evidence, JUMP_EVIDENCE) && contests(k->evidence, holder);
-    const bool wins = jump || (((2U * (uint32_t)k->share) > (3U * (uint32_t)holder->share)) &&
-                               ((t->unconfirmed > 0U) || (holder->share == 0U) ||
-                                ((k->run >= 2U) && (k->share >= (FULL_SHARE / 4U)))));
+    const bool jump = (k->run >= (needed + (recurring ? RECURRING_EXTRA : 0U))) &&
+                      exceeds(k->evidence, JUMP_EVIDENCE) && is_contender(k->evidence, holder);
+    const bool wins = jump || (outnumbers(k, holder) && may_replace(t, k));
     if (wins) {
         t->unconfirmed = 0U;
         if (k->run < needed) {
@@ -597,6 +664,7 @@ PLACED NOINLINE bool takes_over(cluttergen_tracker_tracker *t, track *k)
 
 /* ---- One reading ----------------------------------------------------------------------------- */
 
+/* The challengers' runs end when the holder has a reading. */
 PLACED static inline void end_runs(cluttergen_tracker_tracker *t, bool forget)
 {
     t->tracks[1].run = 0U;
@@ -607,7 +675,8 @@ PLACED static inline void end_runs(cluttergen_tracker_tracker *t, bool forget)
     }
 }
 
-PLACED static inline bool is_wide(const cluttergen_tracker_tracker *t, const match *m)
+/* Whether V is over the variance limit, as after a gap. */
+PLACED static inline bool is_uncertain(const cluttergen_tracker_tracker *t, const match *m)
 {
     return exceeds(m->innovation.variance, t->axis.wide);
 }
@@ -616,47 +685,50 @@ PLACED static inline bool is_wide(const cluttergen_tracker_tracker *t, const mat
  * take_routine() is a short way to what contest() would do, and the verdict stays. */
 PLACED NOINLINE bool is_routine(const cluttergen_tracker_tracker *t, const match *held)
 {
-    return exceeds(held->likelihood, 4.0f) && exceeds(NEAR_ENOUGH, held->distance) &&
-           (t->status == (uint8_t)CLUTTERGEN_TRACKER_OK) && !exceeds(t->misfit, 1.0f) && !is_wide(t, held) &&
-           (!repeats(held) || (t->tracks[0].run >= REPLAY_RUN));
+    return exceeds(held->likelihood, ROUTINE_LIKELIHOOD) && exceeds(USUAL, held->distance) &&
+           (t->status == (uint8_t)CLUTTERGEN_TRACKER_OK) && !exceeds(t->misfit, 1.0f) &&
+           !is_uncertain(t, held) &&
+           (!repeats(held) || (t->tracks[0].run >= REPLAY_RUN)); /* it is no stale value */
 }
 
 PLACED NOINLINE real take_routine(cluttergen_tracker_tracker *t, sample x, match *held)
 {
     track *holder = &t->tracks[0];
     holder->evidence = at_most(holder->evidence * (held->likelihood + t->weight), MAX_EVIDENCE);
-    learn_width(&t->axis, held->innovation.variance);
+    learn_limit(&t->axis, held->innovation.variance);
     t->missing = 0U;
     t->unexplained = 0U;
     end_runs(t, true);
-    return absorb(t, holder, x, held, t->weight, true);
+    return apply(t, holder, x, held, t->weight, true);
 }
 
 /* Gives any reading to the tracks. The first match is the holder's. Returns pi. */
-PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real height, match *matches)
+PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real peak_scale, match *matches)
 {
     track *holder = &t->tracks[0];
     match *held = &matches[0];
     size_t best = 0U;
     real pi = 0.0f;
-    bool taken = exceeds(held->likelihood, t->weight);
+    bool taken = exceeds(held->likelihood, t->weight); /* pi > 1/2 */
     const bool close = taken && exceeds(CLOSE, held->distance);
-    if (!close || ((holder->run == 0U) && is_wide(t, held))) {
-        best = best_challenger(t, x, height, close, matches);
+
+    /* The challengers see it unless it is close to a holder that has not coasted far. */
+    if (!close || ((holder->run == 0U) && is_uncertain(t, held))) {
+        best = best_challenger(t, x, peak_scale, close, matches);
         if ((best > 0U) && (holder->run == 0U)) {
             /* A coasting holder widens, and must not swallow the end of a run of outliers. */
             held->likelihood = 0.0f;
             taken = false;
         }
     }
-    /* A jump or a stale value is no sign of wide noise. */
+    /* It counts toward MISFIT unless it is a challenger's, as part of a jump or as a stale value. */
     if (taken || (best == 0U) || ((t->tracks[best].run == 0U) && !repeats(&matches[best]))) {
-        score_misfit(t, held);
+        update_misfit(t, held);
     }
 
-    score(t, holder, held->likelihood);
+    update_evidence(t, holder, held->likelihood);
     if (taken || !is_zero(held->likelihood)) {
-        pi = absorb(t, holder, x, held, t->weight, taken);
+        pi = apply(t, holder, x, held, t->weight, taken);
     }
     if (taken) {
         confirm(t, held);
@@ -664,7 +736,7 @@ PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real heigh
         holder->run = 0U;
     }
 
-    bool deposed = false;
+    bool replaced = false;
     if ((best == 0U) && close) {
         /* A stale value must not hide the true one. */
         end_runs(t, (holder->run > REPLAY_RUN) || !repeats(held));
@@ -675,13 +747,13 @@ PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real heigh
                 rival->returns++;
             }
             /* It takes the reading whole, which keeps it from spreading out over clutter. */
-            (void)absorb(t, rival, x, &matches[best], 0.0f, true);
+            (void)apply(t, rival, x, &matches[best], 0.0f, true);
         } else {
             rival = start_challenger(t, x);
         }
-        deposed = takes_over(t, rival);
+        replaced = takes_over(t, rival);
     }
-    if (deposed) {
+    if (replaced) {
         const match *m = &matches[best];
         pi = (best > 0U) ? (m->likelihood / (m->likelihood + t->weight)) : (1.0f - t->weight);
     }
@@ -689,9 +761,6 @@ PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real heigh
 }
 
 /* ---- The verdict ----------------------------------------------------------------------------- */
-
-#define COASTING_LIMIT 32U /* missing readings since the holder last took one */
-#define MISFIT_ODDS 1000.0f
 
 /* Counts equal readings in a row. Missing ones do not come here, so they do not end a run. */
 PLACED static inline void count_repeats(cluttergen_tracker_tracker *t, sample x)
@@ -706,35 +775,35 @@ PLACED static inline void count_repeats(cluttergen_tracker_tracker *t, sample x)
 }
 
 /* Whether the holder has coasted for too long. */
-PLACED NOINLINE bool is_stale(const cluttergen_tracker_tracker *t, const track *holder)
+PLACED NOINLINE bool is_outdated(const cluttergen_tracker_tracker *t, const track *holder)
 {
     return (holder->share == 0U) || (t->missing >= COASTING_LIMIT) ||
            exceeds(holder->belief.variance, t->axis.wide);
 }
 
 /* Whether a challenger that keeps coming back has about as many readings as the holder. */
-PLACED NOINLINE bool is_level(const track *k, const track *holder)
+PLACED NOINLINE bool is_tied(const track *k, const track *holder)
 {
-    return (k->returns > 0U) && ((8U * (uint32_t)k->share) > (7U * (uint32_t)holder->share));
+    return (k->returns > 0U) && ((8U * (uint32_t)k->share) > (TIE_EIGHTHS * (uint32_t)holder->share));
 }
 
 PLACED NOINLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker *t, bool present)
 {
     const track *holder = &t->tracks[0];
     const real strongest = at_least(t->tracks[1].evidence, t->tracks[2].evidence);
-    const bool stale = is_stale(t, holder);
+    const bool outdated = is_outdated(t, holder);
     cluttergen_tracker_status status;
 
-    if (stale && !present) {
+    if (outdated && !present) {
         status = CLUTTERGEN_TRACKER_NO_DATA;
     } else if (exceeds(t->misfit, MISFIT_ODDS)) {
         status = CLUTTERGEN_TRACKER_MISFIT;
     } else if (exceeds(EVIDENCE_NEEDED, holder->evidence) && exceeds(EVIDENCE_NEEDED, strongest)) {
         status = CLUTTERGEN_TRACKER_NO_SIGNAL;
-    } else if (contests(strongest, holder) || is_level(&t->tracks[1], holder) ||
-               is_level(&t->tracks[2], holder)) {
+    } else if (is_contender(strongest, holder) || is_tied(&t->tracks[1], holder) ||
+               is_tied(&t->tracks[2], holder)) {
         status = CLUTTERGEN_TRACKER_AMBIGUOUS;
-    } else if (stale) {
+    } else if (outdated) {
         status = CLUTTERGEN_TRACKER_NO_SIGNAL;
     } else {
         status = (t->unconfirmed > 0U) ? CLUTTERGEN_TRACKER_NOT_CONVERGED : CLUTTERGEN_TRACKER_OK;
@@ -744,10 +813,10 @@ PLACED NOINLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker
 
 /* ---- The public functions -------------------------------------------------------------------- */
 
-#define ROUNDING 3.4412757e-8f /* the sd of rounding a number, over its size: epsilon / sqrt(12) */
-
-/* The variance includes the rounding of the mean, and any move that keeps the mean within the range. */
-PLACED OUTLINED void give(const cluttergen_tracker_model *model, const track *k, cluttergen_tracker_status status, cluttergen_tracker_result *result)
+/* Writes a track's estimate. The variance includes the rounding of the mean, and any move that keeps
+ * the mean within the range. */
+PLACED OUTLINED void report(const cluttergen_tracker_model *model, const track *k, cluttergen_tracker_status status,
+                            cluttergen_tracker_result *result)
 {
     const belief *b = &k->belief;
     const real value = b->anchor + b->offset;
@@ -766,7 +835,7 @@ PLACED OUTLINED void give(const cluttergen_tracker_model *model, const track *k,
 }
 
 /* The parts of a result that only a reading gives. */
-PLACED static inline void give_no_reading(cluttergen_tracker_result *result)
+PLACED static inline void report_no_reading(cluttergen_tracker_result *result)
 {
     result->signal = 0.0f;
 }
@@ -774,8 +843,8 @@ PLACED static inline void give_no_reading(cluttergen_tracker_result *result)
 PLACED OUTLINED void set_to_prior(track *k, const cluttergen_tracker_model *model)
 {
     set_standing(k, 0.0f, 0U, 0U);
-    place(&k->belief, model->prior_mean, model->prior_sd * model->prior_sd,
-          model->rate_sd * model->rate_sd);
+    start_at(&k->belief, model->prior_mean, model->prior_sd * model->prior_sd,
+             model->rate_sd * model->rate_sd);
 }
 
 /* Fills in any result with the last estimate, or with the default prior if there is none. */
@@ -785,33 +854,35 @@ PLACED OUTLINED void refuse(const cluttergen_tracker_tracker *t, cluttergen_trac
         const bool ready = (t != NULL) && (t->model != NULL);
         track prior;
         set_to_prior(&prior, &cluttergen_tracker_default_model);
-        give_no_reading(result);
-        give(ready ? t->model : &cluttergen_tracker_default_model, ready ? &t->tracks[0] : &prior, CLUTTERGEN_TRACKER_BAD_ARGUMENT, result);
+        report_no_reading(result);
+        report(ready ? t->model : &cluttergen_tracker_default_model, ready ? &t->tracks[0] : &prior,
+               CLUTTERGEN_TRACKER_BAD_ARGUMENT, result);
     }
 }
 
+/* dt must be finite and not negative. It may be -0. */
 PLACED NOINLINE bool can_proceed(const cluttergen_tracker_tracker *t, real dt, const cluttergen_tracker_result *result)
 {
     return (t != NULL) && (t->model != NULL) && (result != NULL) &&
            (!exceeds(dt, REAL_MAX) || is_zero(dt));
 }
 
-PLACED NOINLINE void set_axis(axis *c, const cluttergen_tracker_model *model)
+PLACED NOINLINE void derive_constants(axis *ax, const cluttergen_tracker_model *model)
 {
     const real range = model->high - model->low;
-    c->noise_variance = model->noise_sd * model->noise_sd;
-    c->accel_variance = model->accel_sd * model->accel_sd;
-    c->walk_variance = model->walk_sd * model->walk_sd;
-    c->max_variance = (range * range) + (16.0f * c->noise_variance);
+    ax->noise_variance = model->noise_sd * model->noise_sd;
+    ax->accel_variance = model->accel_sd * model->accel_sd;
+    ax->walk_variance = model->walk_sd * model->walk_sd;
+    ax->max_variance = (range * range) + (LOST_NOISE * ax->noise_variance);
 }
 
 /* avr-gcc 5.4 miscompiles two of these in a row if they are inlined. */
-PLACED NOINLINE void reset_axis(axis *c)
+PLACED NOINLINE void reset_limit(axis *ax)
 {
-    c->wide = WIDE * c->noise_variance;
+    ax->wide = LIMIT_RATIO * ax->noise_variance;
 }
 
-/* FNV-1a. */
+/* FNV-1a, with its 32-bit prime. */
 PLACED OUTLINED uint32_t hash_bytes(uint32_t start, const uint8_t *bytes, size_t count)
 {
     uint32_t hash = start;
@@ -842,13 +913,13 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_init(cluttergen_trac
         tracker->model = NULL;
         if (is_sane(model)) {
             /* The time constant of the shares, in readings. */
-            const uint16_t wanted = (uint16_t)(4U * model->confirm);
-            const uint16_t memory = real_min(real_max(wanted, 20U), 128U);
+            const uint16_t wanted = (uint16_t)(MEMORY * model->confirm);
+            const uint16_t memory = real_min(real_max(wanted, MIN_MEMORY), MAX_MEMORY);
             tracker->model = model;
-            set_axis(&tracker->axis, model);
+            derive_constants(&tracker->axis, model);
             tracker->weight = real_max(model->weight, MIN_WEIGHT);
-            tracker->height = settled(1.0f - tracker->weight) *
-                              (model->high - model->low) * INV_ROOT_2PI;
+            const real signal = rounded(1.0f - tracker->weight);
+            tracker->height = signal * (model->high - model->low) * INV_ROOT_2PI;
             tracker->gain = (uint16_t)FULL_SHARE / memory;
             tracker->tag = tag_of(tracker, model);
             cluttergen_tracker_tracker_reset(tracker);
@@ -878,7 +949,7 @@ PLACED void cluttergen_tracker_tracker_reset(cluttergen_tracker_tracker *tracker
         for (size_t i = 0U; i < TRACKS; i++) {
             set_to_prior(&tracker->tracks[i], tracker->model);
         }
-        reset_axis(&tracker->axis);
+        reset_limit(&tracker->axis);
         tracker->misfit = 1.0f;
         tracker->last = 0.0f;
         tracker->repeats = 0U;
@@ -905,16 +976,16 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_update(cluttergen_tr
         advance(tracker, &tracker->tracks[0], dt);
         tracker->tracks[1].idle += dt;
         tracker->tracks[2].idle += dt;
-        give_no_reading(result);
+        report_no_reading(result);
         bool routine = false;
         if (present && !stuck) {
-            const real height = tracker->height;
+            const real peak_scale = tracker->height;
             match matches[TRACKS];
-            fade(tracker);
-            weigh(tracker, &tracker->tracks[0], reading, height, &matches[0]);
+            fade_shares(tracker);
+            weigh(tracker, &tracker->tracks[0], reading, peak_scale, &matches[0]);
             routine = is_routine(tracker, &matches[0]);
             result->signal = routine ? take_routine(tracker, reading, &matches[0])
-                                     : contest(tracker, reading, height, matches);
+                                     : contest(tracker, reading, peak_scale, matches);
         } else if (tracker->missing < COASTING_LIMIT) {
             tracker->missing++;
         } else {
@@ -925,16 +996,17 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_update(cluttergen_tr
             status = CLUTTERGEN_TRACKER_STUCK;
         }
         tracker->status = (uint8_t)status;
-        give(tracker->model, &tracker->tracks[0], status, result);
+        report(tracker->model, &tracker->tracks[0], status, result);
     } else {
         refuse(tracker, result);
     }
     return status;
 }
 
+/* Field by field, since an assignment could become a call to memcpy. */
 PLACED static inline void copy(belief *to, const belief *from)
 {
-    place(to, from->anchor, from->variance, from->rate_variance);
+    start_at(to, from->anchor, from->variance, from->rate_variance);
     to->offset = from->offset;
     to->rate = from->rate;
     to->covariance = from->covariance;
@@ -951,11 +1023,11 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_predict(const clutte
         copy(&ahead.belief, &tracker->tracks[0].belief);
         advance(tracker, &ahead, dt);
         status = (cluttergen_tracker_status)tracker->status;
-        if ((status == CLUTTERGEN_TRACKER_OK) && is_stale(tracker, &ahead)) {
+        if ((status == CLUTTERGEN_TRACKER_OK) && is_outdated(tracker, &ahead)) {
             status = CLUTTERGEN_TRACKER_NO_DATA;
         }
-        give_no_reading(result);
-        give(tracker->model, &ahead, status, result);
+        report_no_reading(result);
+        report(tracker->model, &ahead, status, result);
     } else {
         refuse(tracker, result);
     }

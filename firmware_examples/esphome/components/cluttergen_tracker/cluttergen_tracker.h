@@ -50,21 +50,22 @@ typedef enum {
     CLUTTERGEN_TRACKER_WIDTH_ = INT_MAX    /* not a status: keeps the layout the same under -fshort-enums */
 } cluttergen_tracker_status;
 
-/* To change a model at run time, copy cluttergen_tracker_default_model and set its fields.
+/* To change it at run time, copy cluttergen_tracker_default_model and set its fields.
  * cluttergen_tracker_tracker_init() checks it: no number may be beyond 1e+16 or 1e+15 noise_sd,
- * and no sd or range may be narrower than 1e-18 or 1e-06 noise_sd. */
+ * and no sd or range may be narrower than 1e-18 or 1e-06 noise_sd. Outliers are taken to be
+ * uniform from low to high. */
 typedef struct {
-    cluttergen_tracker_real noise_sd;   /* of a good reading, in units; 1e-15 to 1e+12 */
-    cluttergen_tracker_real weight;     /* share of readings that are clutter; at least 0, below 1 */
-    cluttergen_tracker_real low;        /* least reading that is not missing, in units */
-    cluttergen_tracker_real high;       /* greatest; clutter is uniform between the two */
-    cluttergen_tracker_real prior_mean; /* the value expected before any reading, in units */
-    cluttergen_tracker_real prior_sd;   /* how far from that it may be, in units */
-    cluttergen_tracker_real accel_sd;   /* of the rate's change over one unit of time; 0 to 1e+12 */
-    cluttergen_tracker_real walk_sd;    /* the same for the value itself */
-    cluttergen_tracker_real rate_sd;    /* how fast a newly seen value may be moving */
-    uint16_t confirm;                   /* agreeing readings needed for a jump; 1 to 100 */
-    uint16_t stuck_after;               /* equal readings in a row that mean a stuck sensor; 0 is off, and 1 is refused */
+    cluttergen_tracker_real noise_sd;   /* sd of a good reading, in the sensor's units (1e-15 to 1e+12) */
+    cluttergen_tracker_real weight;     /* share of readings that are outliers, below 1 */
+    cluttergen_tracker_real low;        /* least reading that is not missing */
+    cluttergen_tracker_real high;       /* greatest */
+    cluttergen_tracker_real prior_mean; /* the value expected before any reading */
+    cluttergen_tracker_real prior_sd;   /* how far from that it may be */
+    cluttergen_tracker_real accel_sd;   /* sd of the rate's change over one unit of time (1e-18 to 1e+12, or 0) */
+    cluttergen_tracker_real walk_sd;    /* sd of the value's wander over one unit of time (1e-18 to 1e+12, or 0) */
+    cluttergen_tracker_real rate_sd;    /* how fast a newly seen value may be moving (1e-18 to 1e+12, or 0) */
+    uint16_t confirm;                   /* agreeing readings needed to believe a jump (1 to 100) */
+    uint16_t stuck_after;               /* equal readings in a row that mean a stuck sensor (2 to 65535, or 0) */
 } cluttergen_tracker_model;
 
 /* Every number is finite, and the value's variance is positive. */

@@ -1040,7 +1040,7 @@ PLACED static inline bool has_central_reading(const setup *s, const window *w, r
 }
 
 /* Whether the readings about the anchor are a decisive group. If so, gives the support of the best
- * reading, without knowing which it is. docs/method.md has the proof. */
+ * reading, without knowing which it is. DESIGN.md has the proof. */
 PLACED NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support *found)
 {
     const real reach = (2.0f + (0.25f * s->height)) * s->model->noise_sd; /* no gain goes further */

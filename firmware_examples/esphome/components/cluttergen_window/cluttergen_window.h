@@ -49,18 +49,18 @@ typedef enum {
     CLUTTERGEN_WINDOW_WIDTH_ = INT_MAX    /* not a status: keeps the layout the same under -fshort-enums */
 } cluttergen_window_status;
 
-/* To change a model at run time, copy cluttergen_window_default_model and set its fields. Each
- * call checks it: no number may be beyond 1e+16 or 1e+15 noise_sd, and no sd or range may be
- * narrower than 1e-18 or 1e-06 noise_sd. */
+/* To change it at run time, copy cluttergen_window_default_model and set its fields. Each call
+ * checks it: no number may be beyond 1e+16 or 1e+15 noise_sd, and no sd or range may be narrower
+ * than 1e-18 or 1e-06 noise_sd. Outliers are taken to be uniform from low to high. */
 typedef struct {
-    cluttergen_window_real noise_sd;   /* of a good reading, in units; 1e-15 to 1e+12 */
-    cluttergen_window_real weight;     /* share of readings that are clutter; at least 0, below 1 */
-    cluttergen_window_real low;        /* least reading that is not missing, in units */
-    cluttergen_window_real high;       /* greatest; clutter is uniform between the two */
-    cluttergen_window_real prior_mean; /* the value expected before any reading, in units */
-    cluttergen_window_real prior_sd;   /* how far from that it may be, in units */
-    cluttergen_window_real tolerance;  /* in posterior sd, up to 1; 0 runs every iteration */
-    uint16_t stuck_after;              /* equal readings in a row that mean a stuck sensor; 0 is off, and 1 is refused */
+    cluttergen_window_real noise_sd;   /* sd of a good reading, in the sensor's units (1e-15 to 1e+12) */
+    cluttergen_window_real weight;     /* share of readings that are outliers, below 1 */
+    cluttergen_window_real low;        /* least reading that is not missing */
+    cluttergen_window_real high;       /* greatest */
+    cluttergen_window_real prior_mean; /* the value expected before any reading */
+    cluttergen_window_real prior_sd;   /* how far from that it may be */
+    cluttergen_window_real tolerance;  /* in posterior sd; 0 runs every iteration (0 to 1) */
+    uint16_t stuck_after;              /* equal readings in a row that mean a stuck sensor (2 to 65535, or 0) */
 } cluttergen_window_model;
 
 /* Mean and variance are always finite, and the variance is positive. */
