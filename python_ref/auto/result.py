@@ -29,7 +29,9 @@ def fields(result: Result, sensor: Sensor, a: Arithmetic, most: float) -> list[N
     if isinstance(a, Integers):
         if mean is None:
             return [low, UNKNOWN, 0, UNKNOWN, 0, 0, status]
-        return [mean, sd + a.one // rules.STEP_SD, rate, rate_sd, interval, taken, status]
+        # The mean is rounded to a count. This is about the root of the sum of the two squares.
+        less, more = sorted([sd, a.one // rules.STEP_SD])
+        return [mean, more + less // 4, rate, rate_sd, interval, taken, status]
     if mean is None:
         return [low, a.max_sd**2, 0, a.max_sd**2, 0, status]
     sd = min(sd + a.epsilon * abs(mean) + a.min_sd, a.max_sd)

@@ -243,7 +243,8 @@ class AutoTracker:
         confirmed = t.misses >= (self._needed_if_agreeing() if agree else loose)
         if confirmed or exceeds("a gap", intervals, a.fraction(rules.GAP), 0):
             t.former, t.former_gate, t.jump_run = self._reading_at(predicted), gate, t.agreeing
-            t.probation = rules.PROBATION + 1
+            # A value that was never confirmed and has no gate is nothing to go back to.
+            t.probation = rules.PROBATION + 1 if gate or not t.pending else 0
             t.scatter = max(t.scatter, spread) if confirmed else t.scatter
             self._count_sighting()
             t.pending = rules.PENDING if t.scatter + t.step else rules.NOISELESS

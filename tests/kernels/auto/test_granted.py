@@ -82,6 +82,14 @@ def test_the_last_digit_s_noise_is_not_taken_for_outliers(spec, sd):
 
 
 @every_precision
+@pytest.mark.parametrize("sd", [1, 2, 4])
+def test_noise_that_repeats_the_first_reading_seldom_makes_it_too_sure(spec, sd):
+    found = np.array([track(spec, steady(seed, 30, 0.3, sd).round()) for seed in range(300)])
+    too_sure = abs(found["mean"] - 0.3) > 4 * np.sqrt(found["variance"]) + 0.5
+    assert np.mean(np.any(too_sure & (found["status"] == Status.OK), axis=1)) < 0.05
+
+
+@every_precision
 def test_false_runs_teach_it_to_wait_and_it_forgets_them_in_time(spec):
     runs = np.tile(np.repeat([0, 5000], [26, 4]), 100)
     step = np.repeat([0, 5000], [20, 10])
