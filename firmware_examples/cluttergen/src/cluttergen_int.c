@@ -673,7 +673,8 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
         t->former = reading_at(t, predicted);
         t->former_gate = gate;
         t->jump_run = t->agreeing;
-        t->probation = PROBATION + 1U;
+        /* A value that was never confirmed and has no gate is nothing to go back to. */
+        t->probation = (uint8_t)(((t->pending == 0U) || (gate > 0U)) ? (PROBATION + 1U) : 0U);
         count_sighting(t);
         t->pending = (uint8_t)(is_noiseless(t) ? NOISELESS : PENDING);
         restart(t, x);
@@ -825,7 +826,8 @@ PLACED static void report(const auto_tracker *t, magnitude waited, cluttergen_in
             sd = greater(sd, t->deviation / 2U); /* the last reading may be the truth */
         }
         result->mean = mean;
-        result->sd = sd + (ONE / STEP_SD); /* the mean is rounded to a count */
+        /* The mean is rounded to a count. This is about the root of the sum of the two squares. */
+        result->sd = greater(sd, ONE / STEP_SD) + (lesser(sd, ONE / STEP_SD) / 4U);
         result->rate = limited(t->rate);
         result->rate_sd = part_of(sd, g);
         result->interval = t->interval;
