@@ -5,9 +5,7 @@ import sys
 from collections.abc import Iterable
 from typing import Any
 
-from cluttergen.logs.options import FORMATS
-
-_KEYWORDS = ("column", "columns", "time", "where", "format", "separator", "bursts", "decimal")
+from cluttergen.logs.options import FORMATS, LOG_KEYWORDS
 
 
 def add_cell_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +45,7 @@ def add_log_arguments(parser: argparse.ArgumentParser) -> None:
 
 def log_options(args: argparse.Namespace) -> dict[str, Any]:
     """The flags of `add_log_arguments` that the reader takes, as keywords."""
-    return {keyword: getattr(args, keyword) for keyword in _KEYWORDS}
+    return {keyword: getattr(args, keyword) for keyword in LOG_KEYWORDS}
 
 
 def print_notes(notes: Iterable[str]) -> None:

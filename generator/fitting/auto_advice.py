@@ -46,7 +46,7 @@ def _log_words(log: Source, reading: Mapping[str, Any]) -> list[str]:
     options, path = Options(**reading), os.fspath(log)
     flags = [("column", name) for name in options.wanted]
     flags += [("where", f"{name}={value}") for name, value in options.filters.items()]
-    flags += [(key, reading[key]) for key in ("time", "format", "separator", "decimal")]
+    flags += [(key, reading.get(key)) for key in ("time", "format", "separator", "decimal")]
     words = [os.path.join(".", path) if path.startswith("-") and path != "-" else path]
     for key, value in ((key, str(value)) for key, value in flags if value is not None):
         words += [f"--{key}={value}"] if value.startswith("-") else [f"--{key}", value]

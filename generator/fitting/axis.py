@@ -100,7 +100,7 @@ def _labelled(text: str, label: str) -> str:
     return f"{warning}{label}: {text.removeprefix(warning)}"
 
 
-def joint_findings(fits: Sequence[AxisFit], spec: Spec) -> Findings:
+def joint_findings(fits: Sequence[AxisFit], spec: Spec, near_cost: str) -> Findings:
     """The axes' own sentences, once where they agree, and those about the whole spec."""
     found: Findings = {}
     for key in fits[0].findings:
@@ -112,7 +112,7 @@ def joint_findings(fits: Sequence[AxisFit], spec: Spec) -> Findings:
             if text not in shared
         ] + shared
     if spec.near:  # after the sentence of the last term
-        found["near"].append(findings.near_cost(spec))
+        found["near"].append(findings.near_cost(near_cost))
     samples = [fit.sample for fit in fits]
     return found | {
         "weight": [findings.weight(spec, *_outlier_counts(fits))],

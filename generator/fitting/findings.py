@@ -18,10 +18,15 @@ _SPARE_TERM = (
     "near clutter: a spare term for close outliers that this log does not show, so that one of "
     "them cannot make the good readings look like echoes"
 )
-# How many times the instructions one near term takes, on a Cortex-M4F and on a Cortex-M0. Measured
-# by `report` at -O2, for the specs of benchmarks/RESULTS.md.
-_NEAR_COST = {"a window of 20": (16, 37), "an update": (1.7, 2.1)}
-_CLEAR_ECHO = " (3 and 6 times at -O2, if it is one echo that stands clear of the signal)"
+# What one near term costs. Measured by `report` at -O2, for the specs of benchmarks/RESULTS.md.
+WINDOW_NEAR_COST = (
+    "a window of 20 takes about 16 times as many instructions on a Cortex-M4F, and 37 times on a "
+    "Cortex-M0 (3 and 6 times at -O2, if it is one echo that stands clear of the signal)"
+)
+TRACKER_NEAR_COST = (
+    "an update takes about 1.7 times as many instructions on a Cortex-M4F, and 2.1 times on a "
+    "Cortex-M0"
+)
 _METRES_IN_A_DEGREE = 111_195
 
 
@@ -60,13 +65,9 @@ def near(terms: Sequence[NearTerm], noise_sd: float, fitted: int) -> list[str]:
     ]
 
 
-def near_cost(spec: Spec) -> str:
-    work = "an update" if spec.is_tracker else "a window of 20"
-    m4f, m0 = _NEAR_COST[work]
+def near_cost(cost: str) -> str:
     return (
-        f"near terms cost time: with one, {work} takes about {m4f:g} times as many instructions "
-        f"on a Cortex-M4F, and {m0:g} times on a Cortex-M0{_CLEAR_ECHO * (not spec.is_tracker)}; "
-        "`cluttergen report` measures yours. "
+        f"near terms cost time: with one, {cost}; `cluttergen report` measures yours. "
         "To do without a term, delete it and add its weight to clutter.weight"
     )
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cluttergen.errors import CluttergenError
 from cluttergen.files import write_files
@@ -18,8 +17,7 @@ from cluttergen.fitting.auto_advice import auto_command
 from cluttergen.fitting.comments import commented_toml
 from cluttergen.fitting.plot import fit_figure
 from cluttergen.fitting.sample import Range, take_samples
-from cluttergen.logs.cells import DecimalMark
-from cluttergen.logs.options import ColumnName, Where
+from cluttergen.logs.options import LOG_KEYWORDS, check_keywords
 from cluttergen.logs.reading import Source, read_log, refuse_to_replace
 from cluttergen.plotting import check_plot_path, figure_bytes
 from cluttergen.spec import Spec, load_spec
@@ -98,14 +96,6 @@ def _check_outputs(source: Source, paths: list[Path], force: bool) -> None:
 def fit(
     log: Source,
     *,
-    column: ColumnName | None = None,
-    columns: Sequence[ColumnName] | None = None,
-    time: ColumnName | ArrayLike | None = None,
-    where: Where | None = None,
-    format: str | None = None,
-    separator: str | None = None,
-    bursts: bool = False,
-    decimal: DecimalMark | None = None,
     track: bool = False,
     range: Range | Sequence[Range] | None = None,
     wraps: bool = False,
@@ -116,6 +106,7 @@ def fit(
     plot: str | os.PathLike[str] | None = None,
     force: bool = False,
     progress: bool = False,
+    **reading: Any,
 ) -> FitResult:
     """Estimate a spec from a log: a path, "-" for standard input, or an array of readings.
 
@@ -124,7 +115,11 @@ def fit(
     `range` is the sensor's, or a list with one for each axis; without it, a very wide one is
     assumed. With `wraps` it is one turn of a circle. `target_sd` chooses n for that sd of the
     estimate. `output` and `plot` are files to write; only `force` replaces one.
+    `reading` says how to read the log, with keywords named as the flags are: column, columns,
+    time, where, format, separator, bursts and decimal.
     """
+    check_keywords(reading, LOG_KEYWORDS)
+    bursts = reading.get("bursts", False)
     _check_window_options(n, target_sd, bursts, track)
     load_spec(None, name=name, n=n)
     ranges = _checked_ranges(range)
@@ -134,17 +129,8 @@ def fit(
         check_plot_path(plot)
     _check_outputs(log, [Path(path) for path in (output, plot) if path is not None], force)
 
-    reading: dict[str, Any] = {
-        "column": column,
-        "columns": columns,
-        "time": time,
-        "where": where,
-        "format": format,
-        "separator": separator,
-        "decimal": decimal,
-    }
     array_axes = None if bursts else _array_axes(log)
-    read = read_log(log, **reading, bursts=bursts, axes=array_axes, progress=progress)
+    read = read_log(log, **reading, axes=array_axes, progress=progress)
     axes = math.prod(read.readings.shape[1:])
     stretch = tracking.STRETCH if track else window.STRETCH
     samples = take_samples(read, _axis_ranges(ranges, axes, wraps), wraps, stretch)

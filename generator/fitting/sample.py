@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cluttergen.errors import CluttergenError
 from cluttergen.fitting.angles import unwrapped
-from cluttergen.logs.reading import Log
+from cluttergen.logs.log import Log
 from cluttergen.reference.model import Array
 
 MIN_READINGS = 8

@@ -71,5 +71,5 @@ def fit_tracker(samples: Sequence[Sample], name: str, progress: bool) -> Draft:
     if len(fits) == 1:
         fits = [with_near_terms(fits[0])]
     spec = joint_spec(fits, name=name, **_time_settings(samples[0]))
-    found = joint_findings(fits, spec) | findings.time(spec)
+    found = joint_findings(fits, spec, findings.TRACKER_NEAR_COST) | findings.time(spec)
     return Draft(spec, fits, found, check_tracker(spec, fits))

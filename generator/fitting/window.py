@@ -187,4 +187,5 @@ def fit_window(
     moving_share = max(axis.movement.share for axis in axes)
     check = check_windows(spec, samples, [each.fit for each in sifted], moving_share)
     inflation = max(axis.sd_inflation() for axis in axes)
-    return Draft(spec, fits, joint_findings(fits, spec), check, inflation)
+    found = joint_findings(fits, spec, findings.WINDOW_NEAR_COST)
+    return Draft(spec, fits, found, check, inflation)

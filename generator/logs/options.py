@@ -1,6 +1,6 @@
 """What a user can say about a log, checked once for every command."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from cluttergen.errors import CluttergenError
@@ -9,6 +9,7 @@ from cluttergen.logs.cells import DecimalMark
 ColumnName = str | int
 Where = str | Sequence[str] | Mapping[ColumnName, object]
 
+LOG_KEYWORDS = ("column", "columns", "time", "where", "format", "separator", "bursts", "decimal")
 SPREADSHEETS = ("xlsx", "xls", "ods")
 FORMATS = ("csv", "tsv", "json", "jsonl", "nmea", "text", *SPREADSHEETS)
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -48,6 +49,11 @@ class Options:
         if self.axes and self.wanted and len(self.wanted) != self.axes and not self.bursts:
             flag = "--column C" if self.axes == 1 else "--columns" + " C" * self.axes
             raise CluttergenError(f"the spec has sensor.axes = {self.axes}, so pass {flag}")
+
+
+def check_keywords(given: Iterable[str], known: Sequence[str]) -> None:
+    if key := next((key for key in given if key not in known), None):
+        raise TypeError(f"unexpected keyword argument {key!r}; a log's are {', '.join(known)}")
 
 
 def _filters(where: Where) -> dict[ColumnName, str]:

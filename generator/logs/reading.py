@@ -48,10 +48,7 @@ def check_density_column(kind: ClutterKind, density_column: ColumnName | None) -
 def read_log(
     source: Source, column: ColumnName | None = None, *, progress: bool = False, **options: Any
 ) -> Log:
-    """Read a file, standard input ("-"), an array, or a pandas Series or DataFrame.
-
-    The keywords are those of `Options`. docs/logs.md has the forms that are read.
-    """
+    """Read a file, "-" for standard input, an array or pandas data. `Options` has the keywords."""
     checked = Options(column, **options)
     if not (isinstance(source, str | os.PathLike) or is_frame(source, checked)):
         return array_log(source, checked)

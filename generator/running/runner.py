@@ -7,13 +7,11 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from cluttergen.errors import CluttergenError
 from cluttergen.files import write_files
-from cluttergen.logs.cells import DecimalMark
+from cluttergen.kernels import kernel_for
 from cluttergen.logs.log import Log, joined
-from cluttergen.logs.options import ColumnName, Options, Where
+from cluttergen.logs.options import LOG_KEYWORDS, Options, check_keywords
 from cluttergen.logs.reading import (
     Source,
     check_density_column,
@@ -32,6 +30,9 @@ from cluttergen.spec import Spec, load_spec
 
 FilePath = str | os.PathLike[str]
 
+# By what firmware keeps between readings.
+_RUNNERS: dict[str, type[TrackRun | WindowRun]] = {"tracker": TrackRun, "stream": WindowRun}
+
 
 class Run:
     """One run, whose rows can be taken as they come. `reading` has the keywords of `read_log`."""
@@ -45,6 +46,7 @@ class Run:
         plot: FilePath | None,
         **reading: Any,
     ) -> None:
+        check_keywords(reading, (*LOG_KEYWORDS, "density_column"))
         self._spec = spec if isinstance(spec, Spec) else load_spec(spec)
         self._reading = {**reading, "axes": self._spec.axes}
         self._source, self._plot, self._n = log, plot, n
@@ -52,23 +54,14 @@ class Run:
         check_density_column(self._spec.kind, options.density_column)
         if step is not None and not (isinstance(step, Integral) and step >= 1):
             raise CluttergenError(f"--step is {step!r}; it must be a whole number, 1 or more")
-        if self._spec.is_tracker and (options.bursts or (n, step) != (None, None)):
-            raise CluttergenError(
-                "a tracker takes readings one by one; leave out --n, --step and --bursts"
-            )
-        if options.bursts and step is not None:
-            raise CluttergenError("with --bursts each row is one window; leave out --step")
+        self._start = _RUNNERS[kernel_for(self._spec).state]
+        self._start.check_options(n, step, options.bursts)
         if plot is not None:
             check_plot_path(plot)
             refuse_to_replace(log, Path(plot))
-        self._kernel: Any = None if options.bursts else self._start(n, step)
+        # With bursts, n is known only once the log has been read.
+        self._runner: Any = None if options.bursts else self._start(self._spec, n, step)
         self._logs: list[Log] = []  # all of the parts if there is a plot to draw, or else the last
-
-    def _start(self, n: int | None, step: int | None) -> WindowRun | TrackRun:
-        if self._spec.is_tracker:
-            return TrackRun(self._spec)
-        spec = self._spec if n is None else self._spec.replace(n=n)
-        return WindowRun(spec, step or spec.n)
 
     def results(self, *, live: bool, progress: bool) -> Generator[Any, None, None]:
         """The rows, in parts. With `live`, those of a pipe come as soon as their readings do."""
@@ -81,38 +74,32 @@ class Run:
                     yield from self._feed(part, progress=False)
         else:
             yield from self._feed(read_log(source, progress=progress, **self._reading), progress)
-        self._kernel.check_finished(self._logs[-1])
+        self._runner.check_finished(self._logs[-1])
 
     def _feed(self, log: Log, progress: bool) -> Iterator[Any]:
         self._logs[len(self._logs) if self._plot else 0 :] = [log]
         if log.burst and self._n not in (None, log.burst):
             raise CluttergenError(f"a burst of {log.name} has {log.burst} readings; leave out --n")
-        self._kernel = self._kernel or self._start(log.burst, None)
-        size, at_once = len(log.readings), self._kernel.part_size
+        self._runner = self._runner or self._start(self._spec, log.burst, None)
+        size, at_once = len(log.readings), self._runner.part_size
         with progress_bar("estimating", size, " readings", progress) as advance:
             for first in range(0, size, at_once):
-                yield self._kernel.feed(log.part(first, first + at_once))
+                yield self._runner.feed(log.part(first, first + at_once))
                 advance(min(at_once, size - first))
 
     def notes(self) -> list[str]:
         """What has been read, skipped and found so far."""
-        if not (self._logs and self._kernel):
+        if not (self._logs and self._runner):
             return []
-        log, notes = self._logs[-1], []
-        if log.times is not None and not self._spec.is_tracker:
-            notes.append(
-                "windows take no account of time; `cluttergen fit --track` makes a tracker"
-            )
-        if log.times is None and self._spec.is_tracker and self._spec.time_unit is None:
-            notes.append("without --time, each reading is one unit of time after the last")
-        return [*log.notes, *notes, *self._kernel.notes()]
+        log = self._logs[-1]
+        return [*log.notes, *self._runner.notes(log)]
 
     def finish(self, parts: Sequence[Any]) -> RunResult | TrackResult:
         """The parts as one result. Draws the plot, if one is wanted."""
         result: RunResult | TrackResult = concatenated(parts, self.notes())
         if self._plot is not None:
             log = joined(self._logs) if self._logs[1:] else self._logs[0]
-            figure = run_figure(log, result.spec, self._kernel.drawn(log, result))
+            figure = run_figure(log, result.spec, self._runner.drawn(log, result))
             path = Path(self._plot)
             write_files({path: figure_bytes(figure, path.suffix)})
         return result
@@ -122,40 +109,18 @@ def run(
     spec: Spec | FilePath,
     log: Source,
     *,
-    column: ColumnName | None = None,
-    columns: Sequence[ColumnName] | None = None,
-    time: ColumnName | ArrayLike | None = None,
-    where: Where | None = None,
-    format: str | None = None,
-    separator: str | None = None,
-    bursts: bool = False,
-    density_column: ColumnName | None = None,
-    decimal: DecimalMark | None = None,
     n: int | None = None,
     step: int | None = None,
     plot: FilePath | None = None,
     progress: bool = False,
+    **reading: Any,
 ) -> RunResult | TrackResult:
     """Put a log through the C: a path, "-" for standard input, an array, or pandas data.
 
     A tracker's spec gives a TrackResult, with a row for each reading. Any other gives a RunResult,
     with a window every `step` readings, by default n. Readings after the last whole window are
     left out, and a log shorter than n is refused. `n` overrides the spec's.
+    `reading` says how to read the log, with the keywords of `fit`, and density_column.
     """
-    started = Run(
-        spec,
-        log,
-        n,
-        step,
-        plot,
-        column=column,
-        columns=columns,
-        time=time,
-        where=where,
-        format=format,
-        separator=separator,
-        bursts=bursts,
-        density_column=density_column,
-        decimal=decimal,
-    )
+    started = Run(spec, log, n, step, plot, **reading)
     return started.finish(list(started.results(live=False, progress=progress)))

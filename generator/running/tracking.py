@@ -20,7 +20,14 @@ _FEWEST_STEPS, _ENOUGH_STEPS = 3, 1000  # from which a log's usual step is taken
 class TrackRun:
     part_size = 1 << 16
 
-    def __init__(self, spec: Spec) -> None:
+    @staticmethod
+    def check_options(n: int | None, step: int | None, bursts: bool) -> None:
+        if bursts or (n, step) != (None, None):
+            raise CluttergenError(
+                "a tracker takes readings one by one; leave out --n, --step and --bursts"
+            )
+
+    def __init__(self, spec: Spec, n: int | None, step: int | None) -> None:
         self._tracker, self._tally = Tracker(spec), Tally(spec)
         self._last_time: float | None = None
         self._restarts = 0
@@ -64,12 +71,15 @@ class TrackRun:
         if not self._tally.readings:
             raise CluttergenError(f"{log.name} has no readings; pass at least one")
 
-    def notes(self) -> list[str]:
+    def notes(self, log: Log) -> list[str]:
         count, restarts = self._tally.readings, self._restarts
         note = f"{count:,} reading{'s' * (count != 1)} tracked: {self._tally.status_counts()}"
         if restarts:
             note += f"; restarted {restarts:,} time{'s' * (restarts > 1)}, where time went back"
-        return [*self._time_notes(), *self._tally.notes(), note] if count else []
+        notes = []
+        if log.times is None and self._tracker.spec.time_unit is None:
+            notes.append("without --time, each reading is one unit of time after the last")
+        return [*notes, *self._time_notes(), *self._tally.notes(), note] if count else notes
 
     def _time_notes(self) -> list[str]:
         if self._first_steps.size < _FEWEST_STEPS:

@@ -17,10 +17,18 @@ from cluttergen.running.tally import Tally, as_the_c_sees
 from cluttergen.spec import Spec
 
 _READINGS_AT_ONCE = 1 << 20  # in the windows of one batch
+_TIME_IS_IGNORED = "windows take no account of time; `cluttergen fit --track` makes a tracker"
 
 
 class WindowRun:
-    def __init__(self, spec: Spec, step: int) -> None:
+    @staticmethod
+    def check_options(n: int | None, step: int | None, bursts: bool) -> None:
+        if bursts and step is not None:
+            raise CluttergenError("with --bursts each row is one window; leave out --step")
+
+    def __init__(self, spec: Spec, n: int | None, step: int | None) -> None:
+        spec = spec if n is None else spec.replace(n=n)
+        step = step or spec.n
         self._estimator, self._tally, self._repeats = Estimator(spec), Tally(spec), Repeats(spec)
         self._n, self._step = spec.n, min(step, 1 << 40)
         self._next = 0  # where the next window starts
@@ -61,14 +69,15 @@ class WindowRun:
                 + "".join(f"\n  {note}" for note in log.notes[1:])
             )
 
-    def notes(self) -> list[str]:
+    def notes(self, log: Log) -> list[str]:
+        notes = [] if log.times is None else [_TIME_IS_IGNORED]
         if not (count := int(self._tally.statuses.sum())):
-            return []
+            return notes
         note = f"{count:,} window{'s' * (count > 1)} of {self._n}: {self._tally.status_counts()}"
         left_over = self._tally.readings - (self._next - self._step) - max(self._n, self._step)
         if left_over > 0:
             note += f"; left out the last {left_over:,} of the readings, too few for a window"
-        return [*self._tally.notes(), note]
+        return [*notes, *self._tally.notes(), note]
 
     def drawn(self, log: Log, result: RunResult) -> Drawn:
         return drawn_windows(log, self._estimator, result)

@@ -190,6 +190,12 @@ def test_the_readers_options_are_passed_on(tmp_path):
     assert spec.noise_sd == pytest.approx(0.5, rel=0.1)
 
 
+@pytest.mark.parametrize("keyword", ["colum", "density_column", "axes"])
+def test_a_keyword_that_fit_does_not_take_is_refused_by_name(keyword):
+    with pytest.raises(TypeError, match=f"'{keyword}'; a log's are column, "):
+        fit(simulated(), **{keyword: 1})
+
+
 def test_each_burst_may_have_a_level_of_its_own():
     levels = np.random.default_rng(1).uniform(200, 3800, 100)
     spec = fit(simulated(np.repeat(levels, 5)).reshape(-1, 5), bursts=True).spec

@@ -57,6 +57,12 @@ def test_each_window_is_the_estimate_of_its_readings(step, count, monkeypatch):
         assert result.sd[i] == pytest.approx(alone.sd, rel=1e-6)
 
 
+@pytest.mark.parametrize("keyword", ["colum", "axes", "live"])
+def test_a_keyword_that_run_does_not_take_is_refused_by_name(keyword):
+    with pytest.raises(TypeError, match=f"'{keyword}'; a log's are column, .*density_column"):
+        run(SPEC, readings(8), **{keyword: 1})
+
+
 def test_command_prints_csv_alone_on_standard_output(files):
     spec, log = files
     from_file = cluttergen("run", spec, log)
