@@ -5,16 +5,12 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from cluttergen.reference.model import Array
+from cluttergen.reference.model import Array, shortest
 
-_NEIGHBOURS = 15
+_NEIGHBOURS = 15  # enough that the good ones are the largest group, even where half are outliers
 _CLOSE = 0.03  # of a turn
-
-
-def shortest(differences: Array, turn: float) -> Array:
-    """Each difference, the short way round."""
-    result: Array = differences - turn * np.round(differences / turn)
-    return result
+_CLEARLY_CLOSER = 1.2  # times the support, before readings are taken to rotate
+_DIGITS = 9  # kept of an unwrapped angle, below the first digit of a turn
 
 
 def _running_mode(x: Array, turn: float) -> tuple[Array, float]:
@@ -38,7 +34,7 @@ def _centre(x: Array, turn: float) -> Array:
     rotation = np.append(0, np.cumsum(shortest(steps, turn)))
     modes, support = _running_mode(x, turn)
     turned_modes, turned_support = _running_mode(x - rotation, turn)
-    if turned_support > 1.2 * support:
+    if turned_support > _CLEARLY_CLOSER * support:
         modes = turned_modes
     else:
         rotation[:] = 0
@@ -56,5 +52,5 @@ def unwrapped(x: Array, turn: float) -> Array:
     line = x[present] + turn * np.round((_centre(x[present], turn) - x[present]) / turn)
     result = x.copy()
     # Rounding gives back the readings' own last digit, which adding a turn has blurred.
-    result[present] = np.round(line, 9 - math.floor(math.log10(turn)))
+    result[present] = np.round(line, _DIGITS - math.floor(math.log10(turn)))
     return result

@@ -12,7 +12,7 @@ from cluttergen.fitting import choices, findings
 from cluttergen.fitting.codes import Code
 from cluttergen.fitting.findings import Findings
 from cluttergen.fitting.judging import Check
-from cluttergen.fitting.mixture import Mixture
+from cluttergen.fitting.mixture import MAX_WEIGHT, Mixture
 from cluttergen.fitting.sample import Sample
 from cluttergen.reference.model import Array
 from cluttergen.spec import Spec, load_spec
@@ -68,7 +68,7 @@ def _outlier_counts(fits: Sequence[AxisFit]) -> tuple[int, int]:
 def _common_weight(fits: Sequence[AxisFit]) -> float:
     """One bad axis spoils a reading."""
     outliers, count = _outlier_counts(fits)
-    spoiled = choices.rounded(min(outliers / max(count, 1), 0.95)) if len(fits) > 1 else 0.0
+    spoiled = choices.rounded(min(outliers / max(count, 1), MAX_WEIGHT)) if len(fits) > 1 else 0.0
     return float(max(spoiled, *(fit.settings["weight"] for fit in fits)))
 
 

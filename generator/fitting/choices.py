@@ -9,17 +9,22 @@ import numpy as np
 from scipy.special import bdtr
 
 from cluttergen.errors import CluttergenError
-from cluttergen.fitting.mixture import Mixture
+from cluttergen.fitting.mixture import MAX_WEIGHT, Mixture
 from cluttergen.reference.model import NearTerm
 from cluttergen.spec.checks import MAX_NEAR_TERMS
 from cluttergen.spec.keys import MAX_N
 
 MIN_WEIGHT = 0.01  # a clean log does not show that there will never be an outlier
+SIGNIFICANCE = 1e-3  # of every test against chance: strict, as what a spec gets wrong stays
 _COMMON_ECHO = 0.05  # share of readings
 _THIN_CLUTTER = 300  # width of the range, in an echo's offsets
-_DEFAULT_N = 16
+_DEFAULT_N = 16  # the estimate's sd is then about a quarter of the noise
 _FEWEST_GOOD = 3  # two readings can agree by chance
 _STARVED_RATE = 1e-3  # of windows with fewer
+_RANGE_IN_LEVELS, _RANGE_IN_SD = 100, 1e6  # an assumed range reaches at least this far either way
+_WIDEST_RANGE = 9e13  # noise sd; rounded up to a power of ten, it is still within a spec's limit
+_FLOAT32_STEP = 2.0**-23  # relative
+_STEPS_IN_SD = 4  # with fewer in the estimate's sd, rounding shows
 
 
 def choose_n(reading_sd: float, good_share: float, target_sd: float | None) -> int:
@@ -43,20 +48,20 @@ def choose_n(reading_sd: float, good_share: float, target_sd: float | None) -> i
 
 def assumed_range(level: float, noise_sd: float) -> tuple[float, float]:
     """So wide that a sensor which reads `level` will hardly leave it."""
-    reach = 10.0 ** math.ceil(
-        math.log10(min(max(100 * abs(level), 1e6 * noise_sd), 9e13 * noise_sd))
-    )
+    least = max(_RANGE_IN_LEVELS * abs(level), _RANGE_IN_SD * noise_sd)
+    reach = 10.0 ** math.ceil(math.log10(min(least, _WIDEST_RANGE * noise_sd)))
     return -reach, reach
 
 
 def choose_precision(level: float, estimate_sd: float) -> str:
     """float32, unless its steps at this level would show in the estimate."""
-    return "float32" if abs(level) * 2.0**-23 < estimate_sd / 4 else "float64"
+    return "float32" if abs(level) * _FLOAT32_STEP < estimate_sd / _STEPS_IN_SD else "float64"
 
 
 def with_more_clutter(mixture: Mixture, stray_share: float) -> Mixture:
     """The mixture once readings that its fit left out count as clutter, with the least weight."""
-    weight = float(np.clip(stray_share + (1 - stray_share) * mixture.weight, MIN_WEIGHT, 0.95))
+    share = stray_share + (1 - stray_share) * mixture.weight
+    weight = float(np.clip(share, MIN_WEIGHT, MAX_WEIGHT))
     scale = (1 - weight) / (1 - mixture.weight)
     near = tuple(term._replace(weight=term.weight * scale) for term in mixture.near)
     return replace(mixture, weight=weight, near=near)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammainc
 
+from cluttergen.fitting.choices import SIGNIFICANCE
 from cluttergen.fitting.repeats import runs
 from cluttergen.reference.model import Array
 
@@ -19,7 +20,13 @@ _SPIKE = 4  # a code is this many times commoner than any value beside it
 _COARSE = 0.3  # share of good readings that equal the one before
 _MOVED = 1 / 3  # share of a value's runs that end at another level; a code's hardly ever do
 _SILENCE = 4  # times the usual time step, after which a reading may have held until the next
-_SIGNIFICANCE = 1e-3
+_BESIDE = 3.5  # steps: three values on either side
+_CANDIDATES = 50  # of the commonest values, which bounds the time
+_FEWEST_CONVENTIONAL, _FEWEST_OTHER = 2, 5  # times that a suspect is read
+_LEAST_LEFT = 0.1  # share of readings that must remain, to judge the suspects by
+_LITTLE_SIGNAL = 0.2  # share of good readings, below which the level itself is in doubt
+_USUAL = 0.75  # quantile, of time steps or of a level's moves, that leaves out the jumps
+_PLAUSIBLE = (-127, 2046)  # between these, a conventional code is an everyday reading too
 # Zero, the ends of registers, rows of nines, and the DS18B20's code for a lost connection.
 _CONVENTIONAL = {
     *(0, -1, -127),
@@ -42,11 +49,6 @@ class Baseline:
     good: NDArray[np.bool_]
     anchored: NDArray[np.bool_]  # good, and among more such than would agree by chance
 
-    @property
-    def is_undithered(self) -> bool:
-        """Whether the noise is too small to show between the sensor's steps."""
-        return self.sd <= 1.01 * self.step / 2
-
 
 def _is_conventional(value: float, step: float) -> bool:
     return value in _CONVENTIONAL or (value == _DS18B20_POWER_ON and step < 1)
@@ -54,10 +56,10 @@ def _is_conventional(value: float, step: float) -> bool:
 
 def _is_unmistakable(value: float) -> bool:
     """A conventional code on which a true level would hardly ever rest."""
-    return value in _CONVENTIONAL and not -127 < value < 2046
+    return value in _CONVENTIONAL and not _PLAUSIBLE[0] < value < _PLAUSIBLE[1]
 
 
-def _neighbour_counts(x: Array, value: float, reach: float, step: float) -> NDArray[np.intp]:
+def _neighbour_counts(x: Array, value: float, reach: float) -> NDArray[np.intp]:
     """How often each other value within reach occurs. Codes such as 8190 and 8191 come in pairs."""
     values, counts = np.unique(x[(np.abs(x - value) <= reach) & (x != value)], return_counts=True)
     if _is_unmistakable(value):
@@ -71,17 +73,18 @@ def suspects(x: Array, step: float, fewest_left: int) -> list[float]:
     values, counts = np.unique(x, return_counts=True)
     conventional: dict[float, int] = {}
     others: dict[float, int] = {}
-    for i in np.argsort(-counts, kind="stable")[:50]:
+    for i in np.argsort(-counts, kind="stable")[:_CANDIDATES]:
         value, count = float(values[i]), int(counts[i])
         is_conventional = _is_conventional(value, step)
-        commonest = _neighbour_counts(x, value, 3.5 * step, step).max(initial=0)
-        if count >= (2 if is_conventional else 5) and count > _SPIKE * commonest:
+        commonest = _neighbour_counts(x, value, _BESIDE * step).max(initial=0)
+        fewest = _FEWEST_CONVENTIONAL if is_conventional else _FEWEST_OTHER
+        if count >= fewest and count > _SPIKE * commonest:
             (conventional if is_conventional else others)[value] = count
     if sum(others.values()) > (x.size - sum(conventional.values())) / 2:
         others = {}  # most readings repeat, so they are the signal of a quantised sensor
     found, left = [], x.size
     for value, count in (conventional | others).items():
-        if left - count >= max(fewest_left, x.size / 10):
+        if left - count >= max(fewest_left, _LEAST_LEFT * x.size):
             found.append(value)
             left -= count
     return found
@@ -129,18 +132,18 @@ def _beats_chance(times: int, x: Array, value: float, rest: Baseline) -> bool:
     step, distance = rest.step, float(np.median(np.abs(value - rest.level)))
     cells = max(max(rest.clutter_width, distance) / step, 1)
     outliers = rest.count - rest.good.sum()
-    reach = max(_FAR * rest.sd, 3.5 * step)
-    beside = _neighbour_counts(x, value, reach, step).sum()
+    reach = max(_FAR * rest.sd, _BESIDE * step)
+    beside = _neighbour_counts(x, value, reach).sum()
     expected = max((outliers + times) / cells, beside * step / (2 * reach))
     # Any value could have been the suspect, unless it is one of the few conventional ones.
     tries = 1 if _is_conventional(value, step) else cells
-    return times >= 2 and bool(tries * gammainc(times, expected) < _SIGNIFICANCE)
+    return times >= 2 and bool(tries * gammainc(times, expected) < SIGNIFICANCE)
 
 
 def _is_between_levels(x: Array, value: float, rest: Baseline) -> bool:
     """Whether the level is often elsewhere after the value, as a motor's is after a stop."""
     before, after = _around_runs(x, value)
-    pace = np.quantile(np.abs(np.diff(rest.level[rest.good])), 0.75)
+    pace = np.quantile(np.abs(np.diff(rest.level[rest.good])), _USUAL)
     moves = np.abs(rest.level[after] - rest.level[before])
     return bool(np.mean(moves > _FAR * (rest.sd + pace * (after - before))) > _MOVED)
 
@@ -148,7 +151,7 @@ def _is_between_levels(x: Array, value: float, rest: Baseline) -> bool:
 def _stands_long(here: NDArray[np.bool_], dt: Array) -> bool:
     """Whether a long silence follows these readings, as from a sensor that reports on change."""
     silences, others = dt[1:][here[:-1]], dt[1:][~here[:-1]]
-    return bool(np.median(silences) > _SILENCE * np.quantile(others, 0.75))
+    return bool(np.median(silences) > _SILENCE * np.quantile(others, _USUAL))
 
 
 def judge(value: float, x: Array, dt: Array, rest: Baseline) -> Code | None:
@@ -167,9 +170,9 @@ def judge(value: float, x: Array, dt: Array, rest: Baseline) -> Code | None:
     doubts = {
         "the level passes through it": levels.min() - far < value < levels.max() + far,
         "values beside it are as common": (
-            count <= _SPIKE * _neighbour_counts(x, value, far / 2, step).max(initial=0)
+            count <= _SPIKE * _neighbour_counts(x, value, far / 2).max(initial=0)
         ),
-        "the other readings show little signal": levels.size < rest.count / 5,
+        "the other readings show little signal": levels.size < _LITTLE_SIGNAL * rest.count,
         "the level may have rested there": may_rest and not _is_unmistakable(value),
         "this sensor's good readings repeat too": (
             is_coarse(x, rest)

@@ -13,7 +13,10 @@ from cluttergen.spec import Spec, timing
 
 Findings = dict[str, list[str]]  # by the key of the spec that they explain
 
-_FEW_READINGS = 50
+_FEW_READINGS = 50  # with fewer, the noise sd is uncertain by over a tenth
+_ECHO_SD = 2  # noise sd: a wider term is more than one echo
+_CLEARLY_FEWER = 0.9  # of the least weight: outliers that it was not fitted to
+_FINE_DEGREES = 1e-3  # about 100 m
 _SPARE_TERM = (
     "near clutter: a spare term for close outliers that this log does not show, so that one of "
     "them cannot make the good readings look like echoes"
@@ -35,6 +38,13 @@ def percent(share: float) -> str:
     return "<1%" if 0 < share <= 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
 
 
+def coarse_noise(sd: float, step: float) -> str:
+    return (
+        f"noise sd {sd:g}: half the step of {step:g} between readings, "
+        "which is too coarse to show the noise"
+    )
+
+
 def noise_warnings(good_readings: float, held: bool) -> list[str]:
     found = [
         "warning: readings repeat in runs, as when a sensor is read faster than it measures; "
@@ -53,7 +63,7 @@ def _near_term(term: NearTerm, noise_sd: float) -> str:
     if term.offset == 0:
         return f"{share} have heavy-tailed noise, of sd {term.sd:g}"
     side = f"{abs(term.offset):.3g} too {'high' if term.offset > 0 else 'low'}"
-    if term.sd < 2 * noise_sd:
+    if term.sd < _ECHO_SD * noise_sd:
         return f"{share} are {side}, as from an echo"
     return f"{share} are about {side}, give or take {term.sd:g}"
 
@@ -107,7 +117,7 @@ def weight(spec: Spec, outliers: int, count: int) -> str:
     found = f"clutter weight {spec.weight:g}: {outliers:,} of {count:,} readings stand out"
     if spec.near:
         return f"{found}, counting the near clutter"
-    if spec.weight == MIN_WEIGHT and outliers < 0.9 * MIN_WEIGHT * count:
+    if spec.weight == MIN_WEIGHT and outliers < _CLEARLY_FEWER * MIN_WEIGHT * count:
         return f"{found}; {MIN_WEIGHT:g} is the least that fit writes"
     return found
 
@@ -128,7 +138,7 @@ def _are_degrees(spec: Spec, samples: Sequence[Sample]) -> bool:
         r"(?i)(?<![a-z])(lat|latitude|lon|lng|long|longitude)(?![a-z])", samples[0].log.column
     ):
         return True
-    is_fine = all(axis.model().noise_sd < 1e-3 for axis in spec.per_axis[:2])
+    is_fine = all(axis.model().noise_sd < _FINE_DEGREES for axis in spec.per_axis[:2])
     return len(levels) == 2 and levels[0] <= 90 and is_fine and spec.precision == "float64"
 
 

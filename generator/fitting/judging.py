@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cluttergen.fitting.angles import shortest
 from cluttergen.fitting.choices import rounded
 from cluttergen.fitting.findings import percent
 from cluttergen.fitting.sample import Sample
 from cluttergen.reference import Status
-from cluttergen.reference.model import Array
+from cluttergen.reference.model import Array, shortest
 from cluttergen.spec import Spec
 
 _LEAST_OK = 0.8  # share of the results that have readings
 _WORSE = 1.2  # times the median's RMS error
-_DOUBTFUL_WEIGHT = 0.8
+_DOUBTFUL_WEIGHT = 0.8  # beyond it, the signal may be outliers that agree by chance
+_NOISE_WIDTH = 8  # sd, from one end of the noise to the other
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def not_tried(reason: object) -> str:
 def little_signal(spec: Spec) -> list[str]:
     """Nearly all is clutter, or else the "noise" fills the range."""
     models = [axis.model() for axis in spec.per_axis]
-    fills_range = any(8 * each.noise_sd > each.high - each.low for each in models)
+    fills_range = any(_NOISE_WIDTH * each.noise_sd > each.high - each.low for each in models)
     return [
         "warning: there is little signal in this log; check --column, and look at it with --plot"
     ] * (spec.weight > _DOUBTFUL_WEIGHT or fills_range)
@@ -74,7 +74,7 @@ def without_codes(samples: Sequence[Sample], spec: Spec) -> Array:
 def distances(estimates: Array, targets: Array, turn: float | None) -> Array:
     """Between rows, the short way round if they are angles."""
     gaps = estimates.reshape(targets.shape) - targets
-    result: Array = np.linalg.norm(shortest(gaps, turn) if turn else gaps, axis=1)
+    result: Array = np.linalg.norm(shortest(gaps, turn or 0), axis=1)
     return result
 
 

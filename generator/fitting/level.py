@@ -15,6 +15,9 @@ from cluttergen.reference.model import Array
 
 _SMALL_STEP_GAIN = 10.0  # log likelihood
 _MEMORY = 48  # the longest run of clutter that the level is carried across
+_LEAST_BALANCE = 2  # as with four good readings on either side of a small step
+_READING_ENTROPY = 1.5  # of a unit Gaussian: what a good reading costs on average
+_MEDIAN_LENGTH = 9  # outvotes four outliers
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ class LevelPrior:
     step_readings: int = 0  # further good readings that a step needs before it is believed
 
 
-RESTING, MOVING = LevelPrior(0.03, 1e-4), LevelPrior(0.25, 1e-3)
+RESTING = LevelPrior(least_gain=0.03, step_rate=1e-4)  # averages about 30 readings
+MOVING = LevelPrior(least_gain=0.25, step_rate=1e-3)  # about 4
 
 
 def trace(x: Array, sd: float, weight: float, density: float, prior: LevelPrior) -> Path:
@@ -58,7 +62,7 @@ def trace(x: Array, sd: float, weight: float, density: float, prior: LevelPrior)
     parent, stepped = np.full(count, -1), np.ones(count, dtype=bool)
     good = np.log((1 - weight) / (weight * density * sd))
     step = np.log(prior.step_rate * (1 - weight) / weight)
-    step -= prior.step_readings * max(good - 1.5, 0)  # 1.5 is the entropy of a unit Gaussian
+    step -= prior.step_readings * max(good - _READING_ENTROPY, 0)
     best = 0
     score[0] = step
     for i in range(1, count):
@@ -87,7 +91,9 @@ def trace(x: Array, sd: float, weight: float, density: float, prior: LevelPrior)
 def unbroken(x: Array) -> Path:
     """A running median with no steps. `trace` knows no slope, and cuts a ramp into stairs."""
     places = np.flatnonzero(np.isfinite(x))
-    level = np.interp(np.arange(x.size), places, median_filter(x[places], 9, mode="nearest"))
+    level = np.interp(
+        np.arange(x.size), places, median_filter(x[places], _MEDIAN_LENGTH, mode="nearest")
+    )
     return Path(level, np.zeros(x.size, dtype=np.intp))
 
 
@@ -113,7 +119,8 @@ def with_small_steps(x: Array, weights: Array, sd: float, path: Path) -> Path:
         mass, moment = np.cumsum(w), np.cumsum(w * z)
         mean = moment[-1] / max(mass[-1], 1e-9)
         balance = mass * (mass[-1] - mass) / max(mass[-1], 1e-9)
-        gain = np.where(balance > 2, (moment - mean * mass) ** 2 / np.maximum(balance, 2) / 2, 0)
+        gain = (moment - mean * mass) ** 2 / np.maximum(balance, _LEAST_BALANCE) / 2
+        gain = np.where(balance > _LEAST_BALANCE, gain, 0)
         if gain.max() > _SMALL_STEP_GAIN:
             cut = low + int(gain.argmax()) + 1
             pending += [(low, cut), (cut, high)]

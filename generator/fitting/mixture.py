@@ -7,7 +7,10 @@ import numpy as np
 
 from cluttergen.reference.model import Array, NearTerm
 
-_MAX_WEIGHT = 0.95
+MAX_WEIGHT = 0.95  # of the uniform clutter, so that some signal is always left to fit
+MIN_WIDTH = 12  # noise sd; narrower uniform clutter cannot be told from noise
+CONVERGED = 1e-5  # log likelihood per reading: EM stops when a step changes it by less
+_QUADRATURE = np.linspace(-6, 6, 241)  # in sd, over all of a Gaussian that counts
 
 
 @dataclass(frozen=True)
@@ -15,9 +18,8 @@ class Mixture:
     sd: float  # of the signal
     weight: float  # of the uniform clutter
     width: float  # of the uniform clutter
-    near: tuple[
-        NearTerm, ...
-    ] = ()  # one whose offset is exactly 0 stays centred when it is refitted
+    # A term whose offset is exactly 0 stays centred when it is refitted.
+    near: tuple[NearTerm, ...] = ()
 
     @property
     def signal_share(self) -> float:
@@ -53,15 +55,14 @@ class Mixture:
         """
         if not self.near:
             return self.sd / math.sqrt(self.signal_share)
-        z = np.linspace(-6, 6, 241)
+        z = _QUADRATURE
         offset = np.array([[term.offset] for term in self.terms])
         information = 0.0
         for term in self.terms:
             residuals = term.offset + term.sd * z
             parts = self.densities(residuals)
-            score = (parts * (residuals - offset) / self.variances()).sum(axis=0) / parts.sum(
-                axis=0
-            )
+            slope = (parts * (residuals - offset) / self.variances()).sum(axis=0)
+            score = slope / parts.sum(axis=0)
             information += term.weight * np.average(score**2, weights=np.exp(-(z**2) / 2))
         return 1 / math.sqrt(information)
 
@@ -80,7 +81,7 @@ def refitted(
     Centred terms get no more weight than the signal, or a chance cluster could become the signal.
     """
     mass = np.maximum(members.sum(axis=1), 1e-9)
-    weight = min(clutter_share, _MAX_WEIGHT)
+    weight = min(clutter_share, MAX_WEIGHT)
     centred = np.array([term.offset == 0 for term in mixture.terms])
     offsets = np.where(centred, 0.0, members @ residuals / mass)
     variances = mixture.variances(level_variance)

@@ -10,7 +10,8 @@ from cluttergen.fitting.noise import Noise
 
 _NOTICEABLE = 4.0  # noise sd, from one end of a window to the other
 _MOSTLY = 0.5  # share of windows
-_MAX_WINDOWS = 2000
+_MAX_WINDOWS = 2000  # bounds the time
+_FASTEST = 0.9  # quantile: the liveliest part of a log, but for its freaks
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def travels(noise: Noise) -> bool:
     if good.size == 0:
         return False
     middle = noise.level[(low[good] + high[good]) // 2]
-    return bool(np.quantile(np.abs(noise.level[good] - middle), 0.9) > _NOTICEABLE * noise.sd)
+    return bool(np.quantile(np.abs(noise.level[good] - middle), _FASTEST) > _NOTICEABLE * noise.sd)
 
 
 def movement(noise: Noise, n: int, burst: int | None = None) -> Movement:
@@ -55,5 +56,5 @@ def movement(noise: Noise, n: int, burst: int | None = None) -> Movement:
     mostly = np.mean(drift > least) > _MOSTLY
     share = float(np.mean(np.abs(levels[:, -1] - levels[:, 0]) > least))
     if mostly:
-        return Movement(max(share, _MOSTLY), float(np.quantile(drift, 0.9)))
+        return Movement(max(share, _MOSTLY), float(np.quantile(drift, _FASTEST)))
     return Movement(share, 0.0)

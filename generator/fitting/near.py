@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cluttergen.fitting.mixture import Mixture, refitted
+from cluttergen.fitting.mixture import CONVERGED, Mixture, refitted
 from cluttergen.reference.model import Array, NearTerm
 from cluttergen.spec.checks import MAX_NEAR_TERMS
 from cluttergen.spec.limits import MAX_NEAR_RATIO
@@ -20,6 +20,18 @@ _WIDEST = 40  # noise sd; uniform clutter stands in well for a wider term
 # A term's RMS distance from the level, in noise sd. One that is closer only describes the shape of
 # the noise, and if it had an offset it would move the estimate away from the readings' centre.
 _LEAST_DISTANCE_CENTRED, _LEAST_DISTANCE_OFFSET = 1.8, 2.5
+# A term's parameters, and what it must gain beyond BIC's penalty, since the best of many was taken.
+_COST_CENTRED, _COST_OFFSET = (2, 1.0), (3, 3.0)
+_BESIDE = 6  # noise sd, within which a term overlaps the signal
+_NEARLY_AS_HEAVY = 0.7  # of the signal's weight
+_FURTHEST = 0.9 * MAX_NEAR_RATIO  # noise sd; within a spec's limit once the numbers are rounded
+_BINS_IN_SD = 20  # so fine that binning does not widen a term
+_MAX_ITERATIONS = 150  # of EM, which is slow where terms overlap
+# Where EM starts from. These need only be near enough for it to climb.
+_TAIL_SHARES = np.geomspace(0.002, 0.5, 24)  # of the residuals that lie beyond a bump
+_BUMP_WEIGHTS, _BUMP_SDS = (0.01, 0.05, 0.2), (1, 5)  # the sds in noise sd
+_TAIL_WEIGHT, _TAIL_SD = 0.05, 3  # the sd in those of the widest term
+_SPLIT = 1.5  # noise sd: the sd or the offset of the other half of a peak
 
 
 def clutter_width(span: float, noise_sd: float, range_width: float | None) -> float:
@@ -29,9 +41,10 @@ def clutter_width(span: float, noise_sd: float, range_width: float | None) -> fl
 
 def penalty(mixture: Mixture, count: int) -> float:
     """The log likelihood that a mixture's near terms must gain: BIC, and more on a short log."""
+    costs = (_COST_OFFSET if term.offset else _COST_CENTRED for term in mixture.near)
     return sum(
         max(extra + _SHORT_LOG / count, _LEAST_GAIN * count) + parameters * math.log(count) / 2
-        for parameters, extra in ((3, 3.0) if term.offset else (2, 1.0) for term in mixture.near)
+        for parameters, extra in costs
     )
 
 
@@ -46,7 +59,8 @@ def _is_rivalled(mixture: Mixture) -> bool:
     flat-topped noise is split in two."""
     shifted = [term for term in mixture.near if term.offset]
     return sum(term.weight for term in shifted) > mixture.signal_share or any(
-        abs(term.offset) < 6 * mixture.sd and term.weight > 0.7 * mixture.signal_share
+        abs(term.offset) < _BESIDE * mixture.sd
+        and term.weight > _NEARLY_AS_HEAVY * mixture.signal_share
         for term in shifted
     )
 
@@ -62,7 +76,7 @@ def is_sound(mixture: Mixture, count: int, least_sd: float) -> bool:
     return all(
         is_distinct(term, max(mixture.sd, 2 * least_sd) if term.offset else mixture.sd)
         and term.sd <= _WIDEST * mixture.sd
-        and abs(term.offset) < 0.9 * MAX_NEAR_RATIO * mixture.sd
+        and abs(term.offset) < _FURTHEST * mixture.sd
         and term.weight * count > _LEAST_READINGS - 0.5
         and term.weight / term.sd <= tallest_allowed
         for term in mixture.near
@@ -87,13 +101,13 @@ class _Histogram:
     def fit(self, mixture: Mixture, centre: float) -> Candidate:
         """EM, from this mixture."""
         count, previous = int(self.counts.sum()), -math.inf
-        for _ in range(150):
+        for _ in range(_MAX_ITERATIONS):
             mixture, centre = _tallest_first(mixture, centre)
             residuals = self.values - centre
             parts = mixture.densities(residuals)
             total = parts.sum(axis=0) + mixture.weight / mixture.width
             log_likelihood = float(self.counts @ np.log(total))
-            if abs(log_likelihood - previous) < 1e-5 * count:
+            if abs(log_likelihood - previous) < CONVERGED * count:
                 break
             previous = log_likelihood
             members = parts * (self.counts / total)
@@ -110,13 +124,13 @@ class _Histogram:
         residuals = self.values - fitted.centre
         density = fitted.mixture.density(residuals)
         ranks = np.cumsum(self.counts) / self.counts.sum()
-        tail = np.geomspace(0.002, 0.5, 24)
-        offsets = np.unique(residuals[np.searchsorted(ranks, np.concatenate([tail, 1 - tail]))])
+        shares = np.concatenate([_TAIL_SHARES, 1 - _TAIL_SHARES])
+        offsets = np.unique(residuals[np.searchsorted(ranks, shares)])
         normal = np.exp(-(((residuals - offsets[:, None]) / sd) ** 2) / 2)
         ratio = normal / (sd * math.sqrt(2 * math.pi) * density)
         trials = [
             (float(gain), NearTerm(weight, float(offset) or sd, sd))
-            for weight in (0.01, 0.05, 0.2)
+            for weight in _BUMP_WEIGHTS
             for gain, offset in zip(
                 np.log1p(weight * (ratio - 1)) @ self.counts, offsets, strict=True
             )
@@ -129,19 +143,18 @@ class _Histogram:
         sd, half = mixture.sd, mixture.signal_share / 2
         widest = max(term.sd for term in mixture.terms)
         added = [
-            NearTerm(0.05, 0.0, 3 * widest),
-            *(self._best_addition(fitted, k * sd) for k in (1, 5)),
+            NearTerm(_TAIL_WEIGHT, 0.0, _TAIL_SD * widest),
+            *(self._best_addition(fitted, k * sd) for k in _BUMP_SDS),
         ]
         for term in added:
             rest = 1 - term.weight
             near = (*(each._replace(weight=each.weight * rest) for each in mixture.near), term)
             yield self.fit(replace(mixture, weight=mixture.weight * rest, near=near), centre)
         narrow = max(sd / 2, self.least_sd)
-        yield self.fit(
-            replace(mixture, sd=narrow, near=(*mixture.near, NearTerm(half, 0.0, 1.5 * sd))), centre
-        )
+        near = (*mixture.near, NearTerm(half, 0.0, _SPLIT * sd))
+        yield self.fit(replace(mixture, sd=narrow, near=near), centre)
         for side in -sd, sd:
-            near = (*mixture.near, NearTerm(0.7 * half, 1.5 * side, sd))
+            near = (*mixture.near, NearTerm(_NEARLY_AS_HEAVY * half, _SPLIT * side, sd))
             yield self.fit(replace(mixture, sd=narrow, near=near), centre - side / 2)
 
 
@@ -162,7 +175,7 @@ def find_near_terms(
 
     `residuals` are all finite. Of `start`, the signal and the uniform clutter are used.
     """
-    bin_width = start.sd / 20
+    bin_width = start.sd / _BINS_IN_SD
     bins, counts = np.unique(np.round(residuals / bin_width), return_counts=True)
     histogram = _Histogram(bins * bin_width, counts.astype(np.float64), max(least_sd, bin_width))
     best = latest = histogram.fit(replace(start, near=()), 0.0)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from cluttergen.fitting import near
+from cluttergen.fitting.choices import MIN_WEIGHT
 from cluttergen.fitting.level import (
     MOVING,
     RESTING,
@@ -23,20 +24,32 @@ from cluttergen.fitting.level import (
     unbroken,
     with_small_steps,
 )
-from cluttergen.fitting.mixture import Mixture, refitted
+from cluttergen.fitting.mixture import CONVERGED, MIN_WIDTH, Mixture, refitted
 from cluttergen.reference.model import Array
 
-_BLOCK = 16
-_MAX_BLOCKS = 100
-_MIN_WIDTH = 12  # in noise sd; narrower uniform clutter cannot be told from noise
+_BLOCK = 16  # readings, within which a level hardly moves
+_MAX_BLOCKS = 100  # bounds the time of the first guess
 _ISOLATED = 9  # a level with more variance than this, in noise variances, rests on no neighbour
-_SCREENING_ITERATIONS = 8  # of EM, to choose among levels
+_ANCHORED = 0.45  # and one with less than this rests on three or more
+_ITERATIONS, _SCREENING_ITERATIONS = 60, 8  # of EM: to fit, and to choose among levels
+_FIRST_VARIANCE = 0.25  # of a traced level, in noise variances
+_GRID_WEIGHTS, _MAX_GRID_SDS = (MIN_WEIGHT, 0.2, 0.5, 0.8), 60  # of the first guess
+_FINE = 0.95  # share of pairs of readings that differ, if the step hides none of the noise
+_CLOSEST_PAIRS = 0.01  # quantile of their gaps, which is then below the noise sd
+_RETRACES, _SETTLED = 3, 0.1  # a level is traced again unless the sd has moved by less than this
+_STAIRS = 2  # a path with more steps than this may be a ramp
+_LEAST_SMOOTHED = 4  # a smoother's reaches in a log, or it is no different from a straight line
+_GATE = 3  # noise sd, within which a reading counts for a new path
+_NOISY_BLOCK = 0.3  # the signal's share of a block, below which its noise is the heavy tails
+_SPELLS = 0.1  # share of such blocks, which chance does not give
 _MAX_GROWTH = 1.5  # of the noise sd, when the clutter is widened to the sensor's range
 _MARGIN = 4.0  # log likelihood that a step, or any less simple fit, must gain
 _ECHO_RUN = 10  # a lead of this many readings for an echo does not yet make it a step
 _HEAVY = 0.3  # a clutter weight above which close clutter may be the noise itself
 _CLOSE = 100  # noise sd, across all of such clutter
 _SHORT_LOG = 120  # readings at which the span is doubled
+_FREAK = 30  # times the span of all but the two furthest readings on either side
+_FEWEST_TO_TRIM = 50  # readings; in a shorter log those may be all of the clutter
 
 
 @dataclass(frozen=True)
@@ -70,7 +83,7 @@ class Noise:
     @property
     def anchored(self) -> NDArray[np.bool_]:
         """The good readings whose level rests on more readings than would agree by chance."""
-        return self.good & (self.level_variance < 0.45)
+        return self.good & (self.level_variance < _ANCHORED)
 
     @property
     def count(self) -> int:
@@ -81,7 +94,7 @@ class Noise:
         centred = [term.offset == 0 for term in self.mixture.terms]
         blocks = self.members[centred, : self.level.size // _BLOCK * _BLOCK]
         mass = blocks.reshape(len(blocks), -1, _BLOCK).sum(axis=2)
-        return bool(np.sum(mass[0] < 0.3 * mass.sum(axis=0)) > 0.1 * mass.shape[1])
+        return bool(np.sum(mass[0] < _NOISY_BLOCK * mass.sum(axis=0)) > _SPELLS * mass.shape[1])
 
     def corrected(self, x: Array) -> tuple[Array, Array]:
         """The readings less the offsets of their terms, and their weights; a good one's is 1."""
@@ -119,13 +132,14 @@ def _first_guess(blocks: Array, span: float, least_sd: float) -> Mixture:
     gaps = gaps.reshape(len(blocks), size, size - 1)
     is_pair = np.isfinite(gaps)
     nonzero = np.abs(gaps[is_pair & (gaps != 0)])
-    low = max(least_sd, np.quantile(nonzero, 0.01) if nonzero.size > is_pair.sum() * 0.95 else 0)
+    is_fine = nonzero.size > _FINE * is_pair.sum()
+    low = max(least_sd, np.quantile(nonzero, _CLOSEST_PAIRS) if is_fine else 0)
     high = max(low, span)
     trials = []
-    for sd in np.geomspace(low, high, 2 + min(60, int(2 * np.log(high / low)))):
+    for sd in np.geomspace(low, high, 2 + min(_MAX_GRID_SDS, int(2 * np.log(high / low)))):
         normal = np.exp(-((gaps / sd) ** 2) / 3) / (sd * np.sqrt(3 * np.pi))  # variance 1.5 sd^2
-        for weight in 0.01, 0.2, 0.5, 0.8:
-            each = np.log((1 - weight) * normal + weight / max(span, _MIN_WIDTH * sd))
+        for weight in _GRID_WEIGHTS:
+            each = np.log((1 - weight) * normal + weight / max(span, MIN_WIDTH * sd))
             likelihoods = np.where(np.isnan(blocks), -np.inf, np.nansum(each, axis=2))
             trials.append((logsumexp(likelihoods, axis=1).sum(), float(sd), weight))
     return Mixture(*max(trials)[1:], width=span)
@@ -139,7 +153,7 @@ def _span(present: Array) -> float:
     """
     ordered = np.sort(present)
     whole, inner = float(ordered[-1] - ordered[0]), float(ordered[-3] - ordered[2])
-    span = inner if present.size > 50 and 0 < inner < whole / 30 else whole
+    span = inner if present.size > _FEWEST_TO_TRIM and 0 < inner < whole / _FREAK else whole
     return span * (1 + (_SHORT_LOG / present.size) ** 2)
 
 
@@ -167,14 +181,16 @@ class _Search:
     advance: Callable[[int], object]  # the progress bar
     width: float
 
-    def fit(self, path: Path, smoother: Smoother, mixture: Mixture, iterations: int = 60) -> Noise:
+    def fit(
+        self, path: Path, smoother: Smoother, mixture: Mixture, iterations: int = _ITERATIONS
+    ) -> Noise:
         """EM on the mixture and the level together."""
         x, present = self.x, np.isfinite(self.x)
-        level, variance = path.level, np.full(x.size, 0.25)
+        level, variance = path.level, np.full(x.size, _FIRST_VARIANCE)
         previous = -np.inf
         self.advance(1)
         for _ in range(iterations):
-            mixture = replace(mixture, width=max(self.width, _MIN_WIDTH * mixture.sd))
+            mixture = replace(mixture, width=max(self.width, MIN_WIDTH * mixture.sd))
             parts = mixture.densities(x - level, variance)
             # A reading with no good neighbour is its own level, and would drive the sd to zero.
             isolated = (variance > _ISOLATED) & present
@@ -182,7 +198,7 @@ class _Search:
             total = parts.sum(axis=0) + mixture.weight / mixture.width
             members = parts / total
             log_likelihood = float(np.log(total[present]).sum())
-            if abs(log_likelihood - previous) < 1e-5 * x.size:
+            if abs(log_likelihood - previous) < CONVERGED * x.size:
                 break
             previous = log_likelihood
             level, variance = smoother.predict(*_corrected(x, mixture, members), path)
@@ -195,15 +211,15 @@ class _Search:
         return Noise(mixture, path, smoother, level, variance, x - level, members, log_likelihood)
 
     def trace(self, mixture: Mixture, prior: LevelPrior) -> Path:
-        density = 1 / max(self.width, _MIN_WIDTH * mixture.sd)
-        return trace(self.x, mixture.sd, max(1 - mixture.signal_share, 0.01), density, prior)
+        density = 1 / max(self.width, MIN_WIDTH * mixture.sd)
+        return trace(self.x, mixture.sd, max(1 - mixture.signal_share, MIN_WEIGHT), density, prior)
 
     def best_level(self, paths: list[Path], start: Mixture) -> Noise:
         """Try levels from stiff to flexible."""
         best = _simplest(
             self.fit(path, smoother, start, _SCREENING_ITERATIONS)
             for smoother in SMOOTHERS
-            if smoother.reach is None or smoother.reach < self.x.size / 4
+            if smoother.reach is None or smoother.reach < self.x.size / _LEAST_SMOOTHED
             for path in paths
         )
         best = self.fit(replace(best.path, level=best.level), best.smoother, best.mixture)
@@ -212,14 +228,14 @@ class _Search:
 
     def without_near_terms(self, start: Mixture, burst: int | None) -> Noise:
         """The level is traced for a given sd, so trace it again if the sd has moved."""
-        for _ in range(3):
+        for _ in range(_RETRACES):
             paths = [self.trace(start, prior) for prior in (RESTING, MOVING)]
-            if paths[0].steps > 2:
+            if paths[0].steps > _STAIRS:
                 paths.append(unbroken(self.x))
             if burst:
                 paths.append(by_bursts(self.x, burst, start.sd))
             best = self.best_level(paths, start)
-            if abs(best.sd / start.sd - 1) < 0.1:
+            if abs(best.sd / start.sd - 1) < _SETTLED:
                 break
             start = best.mixture
         return best
@@ -228,7 +244,7 @@ class _Search:
         """A fit with its level moved to another path, and its mixture as it is."""
         if path is noise.path:
             return noise
-        close = np.where(np.abs(self.x - path.level) < 3 * noise.sd, 1.0, 0.0)
+        close = np.where(np.abs(self.x - path.level) < _GATE * noise.sd, 1.0, 0.0)
         level, variance = noise.smoother.predict(self.x, close, path)
         residuals = self.x - level
         return replace(noise, path=path, level=level, level_variance=variance, residuals=residuals)
@@ -268,7 +284,7 @@ class _Search:
         the shape of uniform clutter over the span of the log."""
         same = replace(plain.mixture, width=self.width)
         densities = same.density(plain.residuals[np.isfinite(plain.residuals)])
-        start = Mixture(float(np.nanstd(plain.residuals)), 0.01, self.width)
+        start = Mixture(float(np.nanstd(plain.residuals)), MIN_WEIGHT, self.width)
         wide = self.best_level([self.trace(start, RESTING)], start)
         kept = replace(plain, log_likelihood=float(np.log(densities).sum()))
         return wide if _evidence(wide) > _evidence(kept) else plain

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_BINS = 400
+_Z95 = 1.96  # sd on either side of a 95% interval
 
 
 def _residual_limits(residuals: Array, mixture: Mixture) -> tuple[float, float]:
@@ -76,7 +77,7 @@ def _draw_level(figure: "Figure", axes: "Axes", fit: AxisFit, spec: Spec) -> Non
         at, level = np.insert(at, seams, at[seams]), np.insert(level, seams, np.nan)
     axes.plot(at, level, color=ESTIMATE, linewidth=1, label="level")
     if shared_sd:
-        low, high = level - 1.96 * shared_sd, level + 1.96 * shared_sd
+        low, high = level - _Z95 * shared_sd, level + _Z95 * shared_sd
         label = f"95% of the shared error, sd {shared_sd:g}"
         axes.fill_between(at, low, high, color=RIVAL, alpha=0.3, linewidth=0, label=label)
     axes.legend(loc="upper right")

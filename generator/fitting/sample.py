@@ -11,9 +11,9 @@ from cluttergen.fitting.angles import unwrapped
 from cluttergen.logs.log import Log
 from cluttergen.reference.model import Array
 
-MIN_READINGS = 8
+MIN_READINGS = 8  # fewer cannot tell noise from outliers
 _STRETCHES = 10  # of a long log
-_MAX_READING = 1e100
+_MAX_READING = 1e100  # so that sums of squares stay finite
 
 Range = tuple[float, float]
 

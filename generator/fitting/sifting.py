@@ -12,7 +12,8 @@ from cluttergen.fitting.repeats import resolution
 from cluttergen.fitting.sample import MIN_READINGS, Sample
 from cluttergen.reference.model import Array
 
-_MAX_CODES = 8
+_MAX_CODES = 8  # each costs the C a comparison
+_UNBROKEN = 0.3  # share of good readings that are followed by another, if there is a level
 Fit = TypeVar("Fit")
 
 
@@ -28,7 +29,7 @@ class Sifted(Generic[Fit]):
 def _has_clear_noise(x: Array, rest: Baseline) -> bool:
     """Whether a level runs through the readings, with noise that spans several steps."""
     follows_good = rest.good[1:][rest.good[:-1]]
-    return bool(follows_good.sum() > 0.3 * follows_good.size and not codes.is_coarse(x, rest))
+    return bool(follows_good.sum() > _UNBROKEN * follows_good.size and not codes.is_coarse(x, rest))
 
 
 def sift(

@@ -9,7 +9,7 @@ import numpy as np
 from cluttergen.fitting import choices, findings
 from cluttergen.fitting.axis import AxisFit, Draft, joint_findings, joint_spec
 from cluttergen.fitting.codes import Baseline
-from cluttergen.fitting.mixture import Mixture
+from cluttergen.fitting.mixture import MIN_WIDTH, Mixture
 from cluttergen.fitting.motion import MotionFit, fit_motion
 from cluttergen.fitting.motion.fitter import MIN_READINGS
 from cluttergen.fitting.repeats import resolution
@@ -22,6 +22,7 @@ from cluttergen.reference.model import Array
 from cluttergen.spec import timing
 
 STRETCH = 10_000  # readings in each of the stretches that are taken from a long log
+_SUREST = 0.01  # noise sd: the least sd that an estimate is taken to have
 
 
 def _axis_fit(sample: Sample, progress: bool) -> AxisFit:
@@ -31,7 +32,7 @@ def _axis_fit(sample: Sample, progress: bool) -> AxisFit:
         motion = fit_motion(x, dt, range=None if sample.turn else sample.range, progress=progress)
         sd, good = motion.settings["noise_sd"], motion.signal > 0.5
         step = resolution(np.where(np.isnan(x), x, sample.raw))
-        width = sample.range_width or max(float(np.nanmax(x) - np.nanmin(x)), 12 * sd)
+        width = sample.range_width or max(float(np.nanmax(x) - np.nanmin(x)), MIN_WIDTH * sd)
         anchored = good & np.isfinite(motion.residuals)
         count = int(np.isfinite(x).sum())
         return motion, Baseline(sd, step, width, count, motion.path, good, anchored)
@@ -46,7 +47,7 @@ def _axis_fit(sample: Sample, progress: bool) -> AxisFit:
         "shared_sd": choices.shared_sd(causes),
     }
     if sample.turn:  # the C keeps the value within one turn, however many the log made
-        estimate_sd = math.sqrt(max(motion.residual_sd**2 - rest.sd**2, (rest.sd / 100) ** 2))
+        estimate_sd = math.sqrt(max(motion.residual_sd**2 - rest.sd**2, (_SUREST * rest.sd) ** 2))
         settings["precision"] = choices.choose_precision(
             max(map(abs, settings["range"])), estimate_sd
         )

@@ -7,16 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from cluttergen.fitting import choices, findings, near
-from cluttergen.fitting.angles import shortest
 from cluttergen.fitting.axis import AxisFit, joint_spec
 from cluttergen.fitting.mixture import Mixture
 from cluttergen.fitting.tracking_check import hidden_readings, tracked
 from cluttergen.host import Tracker
 from cluttergen.reference import Status
-from cluttergen.reference.model import Array
+from cluttergen.reference.model import Array, shortest
 
 _LEAST_GAIN = 0.02  # log likelihood per hidden reading
 _MOST_OK_LOST = 0.005  # share of readings
+_CORE = 3  # signal sd: a wider tail is outliers, and counts as no wider than this
+_CLEARLY_NARROWER = 0.9  # a smaller change of the noise sd is within its own uncertainty
 
 
 class _Score(NamedTuple):
@@ -33,7 +34,7 @@ def _score(fit: AxisFit, clutter_width: float) -> _Score:
     errors = (sample.x - results["mean"])[judged]
     mixture = Mixture(fit.settings["noise_sd"], spec.weight, clutter_width, spec.near)
     parts = mixture.densities(
-        shortest(errors, sample.turn) if sample.turn else errors,
+        shortest(errors, sample.turn or 0),
         results["variance"][judged].astype(np.float64) / mixture.sd**2,
     )
     log_likelihood = np.log(parts.sum(axis=0) + spec.weight / clutter_width).mean()
@@ -44,7 +45,7 @@ def _core_sd(mixture: Mixture) -> float:
     """Of the signal together with its heavy tails."""
     core = [term for term in mixture.terms if term.offset == 0]
     weight, _, sd = np.array(core).T
-    return math.sqrt(np.average(np.minimum(sd, 3 * mixture.sd) ** 2, weights=weight))
+    return math.sqrt(np.average(np.minimum(sd, _CORE * mixture.sd) ** 2, weights=weight))
 
 
 def _with_terms(fit: AxisFit, found: near.Candidate, noise_sd: float) -> AxisFit:
@@ -81,7 +82,7 @@ def with_near_terms(fit: AxisFit) -> AxisFit:
     # shrinks only by as much as close outliers had widened the residuals.
     plain = near.find_near_terms(residuals, start, fit.step / 2, most_terms=0).mixture
     narrowing = _core_sd(found.mixture) / min(plain.sd, fit.mixture.sd)
-    if narrowing < 0.9:
+    if narrowing < _CLEARLY_NARROWER:
         noise_sd = max(noise_sd * narrowing, fit.step / 2)
     rival = _with_terms(fit, found, noise_sd)
     if not rival.settings["near"]:

@@ -15,7 +15,7 @@ from cluttergen.fitting.mixture import Mixture
 from cluttergen.fitting.movement import Movement, movement, travels
 from cluttergen.fitting.near import is_distinct
 from cluttergen.fitting.noise import Noise, fit_noise
-from cluttergen.fitting.repeats import resolution, without_holds
+from cluttergen.fitting.repeats import is_undithered, resolution, without_holds
 from cluttergen.fitting.sample import Sample
 from cluttergen.fitting.shared import Wander, rounding_error, wander
 from cluttergen.fitting.sifting import Sifted, sift
@@ -26,6 +26,8 @@ from cluttergen.spec.keys import MAX_N
 
 STRETCH = 2000  # readings in each of the stretches that are taken from a long log
 _COMMON_TAIL = 0.05  # share of readings
+_WIDEST_SCATTER = 0.1  # of a turn, or the noise would fill the circle
+_TARGET_SLACK = 1.1  # a miss of --target-sd by less is not worth a warning
 
 
 def _sift(sample: Sample, near_terms: bool, advance: Callable[[int], object]) -> Sifted[Noise]:
@@ -92,7 +94,7 @@ class _Windows:
             mixture = _with_tails_as_noise(mixture)
         moves = movement(noise, n, sample.log.burst)
         if moves.drift:
-            widest = sample.turn / 10 if sample.turn else math.inf  # or it would fill the circle
+            widest = _WIDEST_SCATTER * sample.turn if sample.turn else math.inf
             mixture = _widened(mixture, min(moves.scatter_sd, widest))
         wanders = None if moves.drift else wander(sample.x, noise, n)
         return cls(sample, sifted, n, mixture, moves, wanders)
@@ -119,21 +121,19 @@ class _Windows:
 
     def _noise_findings(self, sd: float) -> list[str]:
         noise, rest = self.sifted.fit, self.sifted.baseline
+        text = f"noise sd {sd:g}"
         if self.movement.drift:
-            about = f": the sensor's own {noise.sd:.3g}, widened by the movement in a window"
+            text += f": the sensor's own {noise.sd:.3g}, widened by the movement in a window"
         elif noise.has_noisy_spells():
-            about = f": {noise.sd:.3g} in quiet spells, widened for those in which it is greater"
-        elif rest.is_undithered:
-            about = (
-                f": half the step of {rest.step:g} between readings, "
-                "which is too coarse to show the noise"
-            )
+            text += f": {noise.sd:.3g} in quiet spells, widened for those in which it is greater"
+        elif is_undithered(rest.sd, rest.step):
+            text = findings.coarse_noise(sd, rest.step)
         else:
             level, steps = "steady" if noise.smoother == STEADY else "drifting", noise.path.steps
-            about = f", about a {level} level"
-            about += f" with {steps} step{'s' * (steps > 1)}" if steps else ""
+            text += f", about a {level} level"
+            text += f" with {steps} step{'s' * (steps > 1)}" if steps else ""
         is_held = noise.count < int(np.isfinite(self.sifted.x).sum())
-        found = [f"noise sd {sd:g}{about}", *findings.noise_warnings(noise.signal.sum(), is_held)]
+        found = [text, *findings.noise_warnings(noise.signal.sum(), is_held)]
         if travels(noise) and not self.movement.drift:
             trackers = "--track" + " or `run --auto`" * self.sample.suits_auto
             found.append(f"the value moves in this log; {trackers} would follow it with less lag")
@@ -148,7 +148,7 @@ class _Windows:
             return [found]
         larger = (f"; {n} gives {promise(n):.2g}" for n in (self.n * 4, self.n * 16) if n <= MAX_N)
         found += "".join(larger) + " (--target-sd chooses n)"
-        if target_sd is None or promise(self.n) < 1.1 * target_sd:
+        if target_sd is None or promise(self.n) < _TARGET_SLACK * target_sd:
             return [found]
         missed = f"only the independent noise averages down to {target_sd:g}"
         return [found, f"warning: {missed}; shared_sd comes on top of it, whatever n is"]

@@ -19,6 +19,8 @@ from cluttergen.reference.model import Array
 from cluttergen.spec import Spec
 
 _MOST_MOVING = 0.2  # share of windows
+_KNOWN = 0.5  # noise variances: a level that is less sure cannot judge a window
+_MOST_OVERLAP = 16  # windows that share a reading, which bounds the time
 _CURES = {
     Status.AMBIGUOUS: "groups of readings compete in a window. Raise --n if the value holds still, "
     "or use --track if it steps",
@@ -41,7 +43,7 @@ def _held_out_level(x: Array, noise: Noise, starts: NDArray[np.intp], n: int) ->
     gap = n // 2, n - 1 - n // 2
     level, variance = noise.smoother.predict(*noise.corrected(x), noise.path, gap)
     middle, stretch = starts + n // 2, noise.path.stretch
-    known = (variance[middle] < 0.5) & (stretch[starts] == stretch[starts + n - 1])
+    known = (variance[middle] < _KNOWN) & (stretch[starts] == stretch[starts + n - 1])
     return np.where(known, level[middle], np.nan)
 
 
@@ -76,7 +78,7 @@ def _tried(
     except CluttergenError as error:
         return Check(warnings, [judging.not_tried(error)])
 
-    step = burst or -(-n // 16)
+    step = burst or -(-n // _MOST_OVERLAP)
     starts = np.arange(0, size - n + 1, step)
     raw = stacked([sample.raw for sample in samples])
     results = estimator.estimate_batch(raw[starts[:, None] + np.arange(n)])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cluttergen.host import Estimator
 from cluttergen.logs.log import Log
 from cluttergen.reference import Status
-from cluttergen.reference.model import Array
+from cluttergen.reference.model import Array, shortest
 from cluttergen.running.result import RunResult, TrackResult
 from cluttergen.running.tally import usable_readings
 from cluttergen.spec import Spec
@@ -41,10 +41,7 @@ class Drawn:
 
 def difference(spec: Spec, a: Array, b: Array | float) -> Array:
     """a - b; for an angle, the short way round."""
-    if not spec.wraps:
-        return a - b
-    low, high = spec.bounds
-    return np.mod(a - b + (high - low) / 2, high - low) - (high - low) / 2
+    return shortest(a - b, spec.bounds[1] - spec.bounds[0] if spec.wraps else 0)
 
 
 def direction(spec: Spec, angles: Array) -> Array:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.collections import PathCollection
     from matplotlib.figure import Figure
 
+_Z95 = 1.96  # sd on either side of a 95% interval
 # These two point at the sensor or the spec, not at one bad window, so they stand apart.
 _OWN_COLOURS = {Status.MISFIT: "#7b3fbf", Status.STUCK: "#1a9a6c"}
 
@@ -40,7 +41,7 @@ def _draw_estimates(
             axes.stairs(values, drawn.edges, baseline=None, **style)
         else:
             axes.plot(broken(x, values), broken(values, values), **style)
-    low, high = (broken(mean + side * 1.96 * sd, mean) for side in (-1, 1))
+    low, high = (broken(mean + side * _Z95 * sd, mean) for side in (-1, 1))
     axes.fill_between(
         broken(x, mean), low, high, color=log_plot.ESTIMATE, alpha=0.2, lw=0, label="95% interval"
     )
@@ -89,7 +90,7 @@ def _draw_close_up(axes: "Axes", drawn: Drawn, spec: Spec) -> None:
     mean, sd = drawn.mean[:, 0], drawn.sd[:, 0]
     known = np.isfinite(mean)
     noise_sd = spec.noise_sd or (float(np.median(sd[known])) if known.any() else 1.0)
-    interval = 1.96 * float(np.median(sd[known])) if known.any() else noise_sd
+    interval = _Z95 * float(np.median(sd[known])) if known.any() else noise_sd
     reach = max(min(3.5 * noise_sd, 4 * interval), 1.5 * interval) or noise_sd
     lag = difference(spec, drawn.median[:, 0], mean)
     if not drawn.stepped and np.isfinite(lag).any():  # a running median trails a moving value

@@ -7,7 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from support import cluttergen, real_data
 
 from cluttergen import CluttergenError, Status, fit, load_spec, run
-from cluttergen.fitting.angles import shortest, unwrapped
+from cluttergen.fitting.angles import unwrapped
+from cluttergen.reference.model import shortest
 
 CIRCLE = {"range": (0, 360), "wraps": True}
 

@@ -8,18 +8,35 @@ from numpy.typing import NDArray
 
 from cluttergen.errors import CluttergenError
 from cluttergen.fitting.choices import MIN_WEIGHT, assumed_range, choose_precision, rounded
-from cluttergen.fitting.findings import noise_warnings
+from cluttergen.fitting.findings import coarse_noise, noise_warnings
+from cluttergen.fitting.mixture import MAX_WEIGHT
 from cluttergen.fitting.motion.scoring import Scorer, Trial
-from cluttergen.fitting.motion.search import ROUNDS, Found, Search, rough_noise, usual_rate
+from cluttergen.fitting.motion.search import (
+    ROUNDS,
+    WIDE_SAMPLE,
+    Found,
+    Search,
+    rough_noise,
+    usual_rate,
+)
 from cluttergen.fitting.motion.series import RESTART, Series
 from cluttergen.fitting.motion.smoothing import agreeing_runs, smooth
-from cluttergen.fitting.repeats import resolution, without_holds
+from cluttergen.fitting.repeats import is_undithered, resolution, without_holds
 from cluttergen.progress import progress_bar
 from cluttergen.reference.model import Array, log_normal
 from cluttergen.spec.keys import CONFIRM
 
-MIN_READINGS = 20
-_DOUBTFUL_WEIGHT = 0.8
+MIN_READINGS = 20  # fewer cannot tell motion from noise
+_SMALLEST, _LARGEST = 1e-60, 1e90  # of an sd or a reading, so that squares stay within a double
+_FLOOR_IN_LEVELS = 1e-11  # a smaller noise sd is lost in the rounding of a double
+_FLOOR_IN_ROUGH = 1e-4  # of rough_noise, which even dense outliers do not raise so far
+_TAIL = 0.05  # share of readings, at either end, that may be freaks beyond the other outliers
+_LEAST_SPAN = 30  # noise sd, or the outliers of a steady value could stand in for its noise
+_EM_STEPS = 3  # for the weight about the smoothed path, which starts near its best
+_UNKNOWN = 100  # times the usual variance, where the path rests on no neighbour
+_STILL, _STILL_TAIL = 3, 0.01  # a path hardly moves if it spans 3 noise sd, but for these tails
+_ENDS = 0.001  # share of the path that may have followed outliers, at either end of its span
+_LONG_RUN = 0.98  # quantile of the runs of outliers that confirm outlasts
 _REACH = 1e12  # in noise sd: a reading beyond it can only be an outlier
 _RUN_MARGIN = 3  # of confirm over the log's runs of outliers, since another log has longer ones
 _QUICK_CONFIRM = 3  # where the value jumps and outliers come singly; two can agree by chance
@@ -38,6 +55,11 @@ class MotionFit:
     residual_sd: float  # of good readings: the noise, and the path's own error
 
 
+def _span(x: Array, tail: float) -> float:
+    """Of all but a share at either end."""
+    return float(np.ptp(np.quantile(x, [tail, 1 - tail])))
+
+
 def _series(readings: Array, dt: Array, places: NDArray[np.intp]) -> tuple[Series, float]:
     """In units of the typical step, which is returned too. Where time goes back, it restarts."""
     series = Series(readings, np.where(dt >= 0, np.minimum(dt, RESTART), RESTART)).only(places)
@@ -49,11 +71,8 @@ def _series(readings: Array, dt: Array, places: NDArray[np.intp]) -> tuple[Serie
 
 
 def _noise_findings(sd: float, found: Found, step: float) -> list[str]:
-    if sd <= 1.01 * step / 2:
-        return [
-            f"noise sd {sd:g}: half the step of {step:g} between readings, "
-            "which is too coarse to show the noise"
-        ]
+    if is_undithered(sd, step):
+        return [coarse_noise(sd, step)]
     sentence = f"noise sd {sd:g}, about a moving value"
     if found.stride > 1:
         sentence += (
@@ -77,7 +96,7 @@ def _motion_findings(settings: dict[str, Any], path: Array) -> dict[str, list[st
             f"walk sd {walk_sd:g}: the value {'also ' * bool(accel_sd)}wanders by about that much "
             "in one unit of time" + ", and has no momentum" * (not accel_sd)
         )
-    if np.ptp(np.quantile(path, [0.01, 0.99])) < 3 * settings["noise_sd"]:
+    if _span(path, _STILL_TAIL) < _STILL * settings["noise_sd"]:
         found["accel_sd" if accel_sd else "walk_sd"].append(
             "warning: the value hardly moves in this log, so this tracker is slow; "
             "fit a log of the motion that it must follow, or use a window"
@@ -85,20 +104,10 @@ def _motion_findings(settings: dict[str, Any], path: Array) -> dict[str, list[st
     return found
 
 
-def _weight_findings(weight: float, signal: Array) -> list[str]:
-    outliers = int(np.sum(signal < 0.5))
-    found = [f"clutter weight {weight:g}: {outliers:,} of {len(signal):,} readings stand out"]
-    if weight == MIN_WEIGHT:
-        found[0] += f"; {weight:g} is the least that fit writes"
-    if weight > _DOUBTFUL_WEIGHT:
-        found.append("warning: there is little signal in this log; check the column and the plot")
-    return found
-
-
 def _confirm(lengths: NDArray[np.intp], jumps: int) -> tuple[int, list[str]]:
     """Longer than the runs of outliers, but for those too rare to make every real jump wait."""
     kept = np.sort(lengths)[::-1][jumps // _JUMPS_PER_RUN :]
-    longest = int(np.quantile(kept, 0.98, method="higher")) if kept.size else 1
+    longest = int(np.quantile(kept, _LONG_RUN, method="higher")) if kept.size else 1
     confirm = _QUICK_CONFIRM if jumps and not kept.size else max(longest + _RUN_MARGIN, CONFIRM)
     seen = f"come in runs of up to {longest} that agree" if longest > 1 else "come singly"
     if rare := int(np.sum(lengths > longest)):
@@ -122,7 +131,7 @@ def fit_motion(
     readings: Array, dt: Array, *, range: tuple[float, float] | None = None, progress: bool = False
 ) -> MotionFit:
     """`readings` are NaN where missing. `dt` is the time before each, negative after a restart."""
-    low, high = range or (-1e90, 1e90)
+    low, high = range or (-_LARGEST, _LARGEST)
     places = np.flatnonzero((readings >= low) & (readings <= high))
     if len(places) < MIN_READINGS:
         raise CluttergenError(
@@ -131,32 +140,31 @@ def fit_motion(
         )
     series, step = _series(readings, dt, places)
     fresh = np.flatnonzero(np.isfinite(without_holds(series.x)))
-    sample = series.sample(100_000, 10).x
-    least, most = np.quantile(sample, [0.05, 0.95]).tolist()
+    sample = series.sample(*WIDE_SAMPLE).x
     quantum, level = resolution(sample), float(np.median(np.abs(sample)))
-    floor = max(quantum / 2, 1e-11 * level, 1e-4 * rough_noise(sample), 1e-60)
-    sd = max(rough_noise(sample), floor)
-    span = max((most - least) / 0.9, 30 * sd)
-    scorer = Scorer(min(_REACH * floor, 1e90), span)
+    rough = rough_noise(sample)
+    floor = max(quantum / 2, _FLOOR_IN_LEVELS * level, _FLOOR_IN_ROUGH * rough, _SMALLEST)
+    span = max(_span(sample, _TAIL) / (1 - 2 * _TAIL), _LEAST_SPAN * max(rough, floor))
+    scorer = Scorer(min(_REACH * floor, _LARGEST), span)
 
     with progress_bar("fitting", ROUNDS + 1, "steps", progress) as advance:
         found = Search(scorer, floor, advance).run(series.only(fresh))
         smoothed = smooth(scorer, series, found.trial)
     density = span * np.exp(log_normal(series.x, smoothed.path, smoothed.variance))  # type: ignore[arg-type]
     weight = found.trial.weight
-    for _ in (0, 1, 2):  # EM
+    for _ in np.arange(_EM_STEPS):
         signal = (1 - weight) * density / (weight + (1 - weight) * density)
-        weight = float(np.clip(1 - signal.mean(), MIN_WEIGHT, 0.95))
+        weight = float(np.clip(1 - signal.mean(), MIN_WEIGHT, MAX_WEIGHT))
     trial = found.trial._replace(weight=weight, rate_sd=usual_rate(smoothed.rates, found.trial))
     confirm, why_confirm = _confirm(agreeing_runs(series, smoothed, trial), smoothed.jumps)
 
-    is_known = smoothed.variance < 100 * np.median(smoothed.variance)
+    is_known = smoothed.variance < _UNKNOWN * np.median(smoothed.variance)
     path = np.interp(np.arange(len(readings)), places[is_known], smoothed.path[is_known])
     residuals, signals = np.full((2, len(readings)), [[np.nan], [0]])
     residuals[places[is_known]] = (series.x - smoothed.path)[is_known]
     signals[places] = signal
     # A value that has moved this far in the log may move as far again.
-    furthest = float(np.quantile(np.abs(path), 0.999) + np.ptp(np.quantile(path, [0.001, 0.999])))
+    furthest = float(np.quantile(np.abs(path), 1 - _ENDS)) + _span(path, _ENDS)
     usual = float(np.median(smoothed.variance))
     estimate_sd = min(np.sqrt(2 * max(usual - trial.noise_sd**2, 0)), trial.noise_sd)
     settings: dict[str, Any] = _in_log_time(trial, step) | {
@@ -167,7 +175,7 @@ def fit_motion(
     findings = {
         "noise_sd": _noise_findings(settings["noise_sd"], found, quantum)
         + noise_warnings(float(signal.sum()), len(fresh) < len(places)),
-        "weight": _weight_findings(settings["weight"], signal),
+        "weight": [],
         **_motion_findings(settings, path),
         "confirm": why_confirm,
     }

@@ -5,12 +5,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cluttergen.fitting.mixture import MAX_WEIGHT
 from cluttergen.fitting.motion.series import Series
 from cluttergen.host import Tracker
 from cluttergen.reference.model import Array, log_normal
 from cluttergen.spec import load_spec
 
 _PIECE = 1 << 18  # readings at a time, which bounds the memory
+_EM_STEPS = 4  # for the weight, which starts near its best
+_LEAST_WEIGHT = 1e-3  # so that no one reading can rule out a trial
+_THINNING = 7  # for a quick median; a prime, so as not to keep step with a sensor's bursts
 
 
 class Trial(NamedTuple):
@@ -70,7 +74,8 @@ class Scorer:
         variance = ahead.variance + trial.noise_sd**2
         signal = self._span * np.exp(log_normal(series.x, ahead.mean, variance))  # type: ignore[arg-type]
         weight = trial.weight
-        for _ in range(4):  # EM
-            weight = float(np.clip(np.mean(weight / (weight + (1 - weight) * signal)), 1e-3, 0.95))
+        for _ in range(_EM_STEPS):
+            share = np.mean(weight / (weight + (1 - weight) * signal))
+            weight = float(np.clip(share, _LEAST_WEIGHT, MAX_WEIGHT))
         total = float(np.log(weight + (1 - weight) * signal).sum())
-        return Score(total, weight, float(np.median(variance[::7])) ** 0.5 / trial.noise_sd)
+        return Score(total, weight, float(np.median(variance[::_THINNING])) ** 0.5 / trial.noise_sd)

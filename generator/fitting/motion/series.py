@@ -7,6 +7,7 @@ import numpy as np
 from cluttergen.reference.model import Array
 
 RESTART = 1e150  # a time step after which every track is lost
+_BREAK, _LONG_STEP = 10, 0.9  # a break in a log counts as at most 10 times this quantile of steps
 
 
 class Series(NamedTuple):
@@ -43,7 +44,9 @@ class Series(NamedTuple):
         """The typical time between readings, or 0. Readings in a burst share its time."""
         steps = self.dt[self.dt < RESTART]
         moving = steps[steps > 0]
-        return float(np.minimum(steps, 10 * np.quantile(moving, 0.9)).mean()) if moving.size else 0
+        if not moving.size:
+            return 0
+        return float(np.minimum(steps, _BREAK * np.quantile(moving, _LONG_STEP)).mean())
 
 
 def _joined(parts: list[Series]) -> Series:

@@ -15,6 +15,7 @@ LONGEST_RUN = 15  # more readings than this that agree are a real excursion, and
 _GATE = 16.0  # a squared distance, in sd, within which a reading is explained
 _FAR = 4 * _GATE  # beyond which it surely is not
 _GAP = 16  # usual time steps without a reading, which chance alone hardly gives
+_LOST = 1e4  # noise variances: a forecast that is wider says nothing of the value
 
 
 class Smoothed(NamedTuple):
@@ -44,7 +45,7 @@ def smooth(scorer: Scorer, series: Series, trial: Trial) -> Smoothed:
     share = np.where(agree, ahead.variance / both, cost(back) < cost(ahead))
     variance = (1 - share) ** 2 * ahead.variance + share**2 * back.variance + noise
     known = (ahead.status != Status.NO_DATA) & (back.status != Status.NO_DATA)
-    known |= np.maximum(ahead.variance, back.variance) < 1e4 * noise
+    known |= np.maximum(ahead.variance, back.variance) < _LOST * noise
     path = (1 - share) * ahead.mean + share * back.mean
     rates = ahead.rate[agree & (ahead.status == Status.OK)]
     return Smoothed(path, variance, agree & known, rates, _jumps(series, ahead, back, noise))
