@@ -44,7 +44,7 @@ def _log_words(log: Source, reading: Mapping[str, Any]) -> list[str]:
     if not isinstance(log, str | os.PathLike):
         return ["LOG"]
     options, path = Options(**reading), os.fspath(log)
-    flags = [("column", name) for name in options.wanted]
+    flags: list[tuple[str, Any]] = [("column", name) for name in options.wanted]
     flags += [("where", f"{name}={value}") for name, value in options.filters.items()]
     flags += [(key, reading.get(key)) for key in ("time", "format", "separator", "decimal")]
     words = [os.path.join(".", path) if path.startswith("-") and path != "-" else path]

@@ -95,7 +95,7 @@ def joint_spec(fits: Sequence[AxisFit], **common: Any) -> Spec:
         ) from error
 
 
-def _labelled(text: str, label: str) -> str:
+def labelled(text: str, label: str) -> str:
     warning = "warning: " * text.startswith("warning: ")
     return f"{warning}{label}: {text.removeprefix(warning)}"
 
@@ -106,7 +106,7 @@ def joint_findings(fits: Sequence[AxisFit], spec: Spec, near_cost: str) -> Findi
     for key in fits[0].findings:
         shared = [t for t in fits[0].findings[key] if all(t in fit.findings[key] for fit in fits)]
         found[key] = [
-            _labelled(text, fit.sample.label)
+            labelled(text, fit.sample.label)
             for fit in fits
             for text in fit.findings[key]
             if text not in shared

@@ -11,7 +11,7 @@ from scipy.special import bdtrc
 from cluttergen.errors import CluttergenError
 from cluttergen.fitting import judging
 from cluttergen.fitting.auto_advice import auto_spec
-from cluttergen.fitting.axis import AxisFit
+from cluttergen.fitting.axis import AxisFit, labelled
 from cluttergen.fitting.choices import rounded
 from cluttergen.fitting.judging import Check
 from cluttergen.fitting.sample import Sample, stacked
@@ -29,6 +29,8 @@ _OUTVOTED = 0.01  # the chance that most of its readings are outliers
 _SLACK = 0.25  # noise sd, added to both errors: a centred median is itself further out than that
 _WORSE_THAN_AUTO = 1.5
 _WORSE_THAN_MEDIAN = 2.0  # more, since one median flatters another
+_STILL = 3  # noise sd: a value that spans less hardly moves
+_BULK = (0.01, 0.99)  # quantiles of its path, which leave out the outliers that it followed
 _CURES = {
     Status.AMBIGUOUS: "rival tracks compete. Lower motion.confirm if the value often jumps",
     Status.NO_SIGNAL: "the tracker often loses the value. Check --time, or read the sensor faster",
@@ -44,6 +46,10 @@ _LOST_TO_AUTO = (
 _LOST_TO_MEDIAN = (
     "warning: a running median does better on this log than this spec. Look at --plot: lower "
     "motion.confirm if the value often jumps, or fit a window if it holds still"
+)
+_HARDLY_MOVES = (
+    "warning: the value hardly moves in this log, so this tracker is slow; "
+    "fit a log of the motion that it must follow, or use a window"
 )
 
 
@@ -79,10 +85,10 @@ def _hindsight(x: Array, sds: Array) -> tuple[int, Array]:
 
     It has no lag, keeps real jumps, and owes nothing to either tracker's idea of the motion.
     """
-    shortest, longest = _HINDSIGHT
-    strays = np.any(np.abs(x - _medians(x, shortest, centred=True)) > _STRAY * sds, axis=1).mean()
-    safe = (k for k in range(shortest, longest, 2) if bdtrc(k // 2, k, strays) < _OUTVOTED)
-    length = next(safe, longest)
+    least, most = _HINDSIGHT
+    strays = np.any(np.abs(x - _medians(x, least, centred=True)) > _STRAY * sds, axis=1).mean()
+    safe = (k for k in range(least, most, 2) if bdtrc(k // 2, k, strays) < _OUTVOTED)
+    length = next(safe, most)
     return length, _medians(x, length, centred=True)
 
 
@@ -118,18 +124,32 @@ def _compared(spec: Spec, fits: Sequence[AxisFit], means: Array) -> Check:
     return Check([_LOST_TO_MEDIAN] * loses_to(medians[best], _WORSE_THAN_MEDIAN), [figure])
 
 
+def _still_warnings(fits: Sequence[AxisFit]) -> list[str]:
+    """A tracker that has seen no motion wins on its own log, and loses once the value moves."""
+    still = [
+        fit.sample
+        for fit in fits
+        if np.ptp(np.quantile(fit.level, _BULK)) < _STILL * fit.settings["noise_sd"]
+    ]
+    if len(still) < len(fits):
+        return [labelled(_HARDLY_MOVES, sample.label) for sample in still]
+    return [_HARDLY_MOVES + " or the auto tracker (--auto)" * still[0].suits_auto]
+
+
 def check_tracker(spec: Spec, fits: Sequence[AxisFit]) -> Check:
+    """The warnings that the auto tracker would cure come first."""
     little_signal = judging.little_signal(spec)
+    still = [] if little_signal else _still_warnings(fits)
+    advises_auto = bool(still) and fits[0].sample.suits_auto
     try:
         results = tracked(Tracker(spec), [fit.sample for fit in fits])
         errors = _compared(spec, fits, results["mean"])
     except CluttergenError as error:
-        return Check(little_signal, [judging.not_tried(error)])
+        return Check(little_signal or still, [judging.not_tried(error)], advises_auto)
     status = results["status"].astype(np.intp)
     poor = little_signal or judging.status_warnings(status, "readings", _CURES)
     statuses = f"check: the C on {status.size:,} readings of this log: "
-    return Check(
-        [*errors.warnings, *poor] if errors.advises_auto else poor or errors.warnings,
-        [statuses + judging.status_shares(status), *errors.figures],
-        errors.advises_auto,
-    )
+    figures = [statuses + judging.status_shares(status), *errors.figures]
+    if errors.advises_auto:
+        return Check([*errors.warnings, *still, *poor], figures, advises_auto=True)
+    return Check([*still, *(poor or errors.warnings)], figures, advises_auto)

@@ -104,12 +104,6 @@ def test_missing_readings_and_a_clock_that_restarts_do_not_count_as_motion():
     assert np.isnan(fit.residuals[::3]).all()
 
 
-def test_a_log_that_holds_still_gets_a_warning():
-    assert "hardly moves" in warnings(
-        fit_motion(np.random.default_rng(6).normal(9, 1, COUNT), STEPS)
-    )
-
-
 @pytest.mark.parametrize(
     ("x", "dt", "words"),
     [(SWAY[:19], STEPS[:19], "too few"), (SWAY, 0 * STEPS, "does not advance")],

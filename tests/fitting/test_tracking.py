@@ -82,6 +82,7 @@ def test_the_command_writes_a_checked_tracker_with_its_codes_and_a_plot(tmp_path
     ours, median = map(float, re.search(figures, done.stderr).groups())
     assert ours < median < 5
     assert "warning: the auto" not in done.stderr
+    assert "hardly moves" not in done.stderr
 
 
 def test_a_tracker_that_cannot_follow_its_log_says_so_first():
@@ -106,6 +107,24 @@ def test_a_loss_to_auto_comes_first_with_a_command_that_runs(tmp_path, monkeypat
     auto = np.array([float(row.split(",")[2]) for row in rows])
     fitted = run(result.spec, "-a log.csv", **flags).mean
     assert np.abs(fitted - light).mean() > 1.5 * np.abs(auto - light).mean()
+
+
+def test_a_log_that_holds_still_says_so_first_and_names_auto():
+    """An idle heater: the spec is as good as auto on its log, and far worse once it heats."""
+    rng = np.random.default_rng(6)
+    result = fit(rng.normal(22, 0.15, 1000), range=(0, 300), track=True)
+    assert re.match("warning: the value hardly moves.*run --auto LOG$", result.notes[0])
+    heating = 22 + 188 * (1 - np.exp(-np.arange(600).clip(100) / 300 + 1 / 3))
+    x = rng.normal(heating, 0.15)
+    fitted, auto = (rms(run(s, x).mean - heating) for s in (result.spec, load_spec(auto=True)))
+    assert fitted > 1.5 * auto
+
+
+def test_an_axis_that_holds_still_is_named_and_auto_is_not():
+    x = np.random.default_rng(0).normal(np.column_stack([SWAY[:300], np.full(300, 50)]), 1)
+    result = fit(x, range=RANGE, track=True)
+    assert result.notes[0].startswith("warning: axis 2: the value hardly moves")
+    assert (said(result).count("hardly moves"), "--auto" in said(result)) == (1, False)
 
 
 @pytest.mark.parametrize("option", [{"n": 8}, {"target_sd": 1}, {"bursts": True}])

@@ -34,7 +34,6 @@ _TAIL = 0.05  # share of readings, at either end, that may be freaks beyond the 
 _LEAST_SPAN = 30  # noise sd, or the outliers of a steady value could stand in for its noise
 _EM_STEPS = 3  # for the weight about the smoothed path, which starts near its best
 _UNKNOWN = 100  # times the usual variance, where the path rests on no neighbour
-_STILL, _STILL_TAIL = 3, 0.01  # a path hardly moves if it spans 3 noise sd, but for these tails
 _ENDS = 0.001  # share of the path that may have followed outliers, at either end of its span
 _LONG_RUN = 0.98  # quantile of the runs of outliers that confirm outlasts
 _REACH = 1e12  # in noise sd: a reading beyond it can only be an outlier
@@ -82,7 +81,7 @@ def _noise_findings(sd: float, found: Found, step: float) -> list[str]:
     return [sentence]
 
 
-def _motion_findings(settings: dict[str, Any], path: Array) -> dict[str, list[str]]:
+def _motion_findings(settings: dict[str, Any]) -> dict[str, list[str]]:
     accel_sd, walk_sd = settings["accel_sd"], settings["walk_sd"]
     found: dict[str, list[str]] = {"accel_sd": [], "walk_sd": [], "rate_sd": []}
     if accel_sd:
@@ -95,11 +94,6 @@ def _motion_findings(settings: dict[str, Any], path: Array) -> dict[str, list[st
         found["walk_sd"].append(
             f"walk sd {walk_sd:g}: the value {'also ' * bool(accel_sd)}wanders by about that much "
             "in one unit of time" + ", and has no momentum" * (not accel_sd)
-        )
-    if _span(path, _STILL_TAIL) < _STILL * settings["noise_sd"]:
-        found["accel_sd" if accel_sd else "walk_sd"].append(
-            "warning: the value hardly moves in this log, so this tracker is slow; "
-            "fit a log of the motion that it must follow, or use a window"
         )
     return found
 
@@ -176,7 +170,7 @@ def fit_motion(
         "noise_sd": _noise_findings(settings["noise_sd"], found, quantum)
         + noise_warnings(float(signal.sum()), len(fresh) < len(places)),
         "weight": [],
-        **_motion_findings(settings, path),
+        **_motion_findings(settings),
         "confirm": why_confirm,
     }
     return MotionFit(settings, findings, path, residuals, signals, usual**0.5)
