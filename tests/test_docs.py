@@ -123,7 +123,9 @@ def test_the_readme_s_headline_figures_are_in_the_results():
 
     headlines = figures(re.search(r"## Accuracy and cost(.*?)\n## ", FIRST_PAGES, re.S)[1])
     assert len(headlines) > 20
-    assert headlines <= figures((ROOT / "benchmarks/RESULTS.md").read_text())
+    page = (ROOT / "benchmarks/RESULTS.md").read_text()
+    tables = re.findall(r"<!-- (?:board|auto cost|tracker cost|sizes) -->(.*?)<!--", page, re.S)
+    assert headlines - figures("".join(tables)) == set()
 
 
 def anchors(page):
