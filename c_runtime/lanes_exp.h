@@ -17,22 +17,23 @@ static inline lane lane_exp2(lane y)
 #endif
 }
 
-/* e^-x for x >= 0, but no less than e^-80. Below 0 it is finite, and at least 1. */
-NOINLINE lane lane_decay(lane x)
+/* e^-x for x >= 0, but no less than e^-MAX_EXPONENT. Below 0 it is finite, and at least 1. */
+AVR_NO_INLINE lane lane_exp_minus(lane x)
 {
 #if LANES > 1U
-    const lane held = lane_max(lane_min(x, lane_const(80.0f)), lane_const(0.0f));
-    return lane_exp2(lane_mul(held, lane_const(-LOG2_E)));
+    const lane clamped = lane_max(lane_min(x, lane_const(MAX_EXPONENT)), lane_const(0.0f));
+    return lane_exp2(lane_mul(clamped, lane_const(-LOG2_E)));
 #else
-    return (x > EXP_LINEAR) ? lane_exp2(real_min(x, 80.0f) * -LOG2_E) : (1.0f - x);
+    return (x > EXP_LINEAR) ? lane_exp2(real_min(x, MAX_EXPONENT) * -LOG2_E) : (1.0f - x);
 #endif
 }
 
-/* A signal and a clutter density in the ratio 1 : e^t, for t >= -80. From CUT on there is no
- * signal; with one lane, the caller has skipped those readings. */
+/* A signal and a clutter density in the ratio 1 : e^t, for t >= -MAX_EXPONENT. From
+ * MAX_LOG_RATIO on there is no signal; with one lane, the caller has skipped those readings. */
 #if LANES > 1U
-#define lane_signal(t) lane_if_less((t), lane_const(CUT), lane_const(1.0f), lane_const(0.0f))
-#define lane_clutter(t) lane_exp2(lane_mul(lane_min((t), lane_const(CUT)), lane_const(LOG2_E)))
+#define lane_signal(t) lane_masked((t), lane_const(MAX_LOG_RATIO), lane_const(1.0f))
+#define lane_clutter(t) \
+    lane_exp2(lane_mul(lane_min((t), lane_const(MAX_LOG_RATIO)), lane_const(LOG2_E)))
 #else
 #define lane_signal(t) 1.0f
 #define lane_clutter(t) lane_exp2((t) * LOG2_E)

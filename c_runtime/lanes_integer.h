@@ -17,17 +17,18 @@ typedef int64_t lane_total;
 #define lane_inverse(a, root) lane_mul((root), (root))
 #define lane_offset(x, anchor, scale, shift) \
     within_22(lane_product(*(x) - (anchor), (scale)) - lane_splat(shift))
+#define lane_below(top, x) lane_offset((x), (top), -1.0f, 0.0f)
 #define lane_splat(x) to_fixed(x)
 #define TOTAL_ZERO 0
-#define total_add(total, a) ((total) + (a))
-#define total_mul_add(total, a, b) ((total) + lane_mul((a), (b)))
+#define total_add(total, a) ((total) += (a))
+#define total_mul_add(total, a, b) ((total) += lane_mul((a), (b)))
 
 static inline uint32_t exponent_of(uint32_t bits)
 {
     return (bits >> 23U) & 0xFFU;
 }
 
-/* x as a lane, held to +-128: the 24 bits of its significand, shifted by its exponent. */
+/* x as a lane, clamped to +-128: the 24 bits of its significand, shifted by its exponent. */
 static lane to_fixed(real x)
 {
     real_view view;
@@ -66,8 +67,8 @@ static lane lane_product(real a, real b)
 /* So that its square still fits. */
 static inline lane within_22(lane a)
 {
-    const lane held = lane_min(a, lane_const(22.0f));
-    return lane_max(held, lane_const(-22.0f));
+    const lane clamped = lane_min(a, lane_const(22.0f));
+    return lane_max(clamped, lane_const(-22.0f));
 }
 
 /* a / 2^bits, by lowering the exponent. */
@@ -97,7 +98,7 @@ static inline lane lane_mul(lane a, lane b)
 }
 
 /* e^-x for x from 0 to 350. */
-static lane decay_series(lane x)
+static lane exp_minus_series(lane x)
 {
     /* e^-x = 2^-y = 2^-k 2^f, where k is the whole part of y. */
     const lane y = lane_mul(x, lane_const(1.44269504f));
@@ -112,14 +113,14 @@ static lane decay_series(lane x)
 }
 
 /* e^-x for x up to 350. Error: under 2e-6. Below 0 it is at least 1. */
-static inline lane lane_decay(lane x)
+static inline lane lane_exp_minus(lane x)
 {
-    return (x > lane_const(0.001f)) ? decay_series(x) : (lane_const(1.0f) - x);
+    return (x > lane_const(0.001f)) ? exp_minus_series(x) : (lane_const(1.0f) - x);
 }
 
 /* A signal and a clutter density in the ratio 1 : e^t. The larger is 1, so that both fit. */
-#define lane_signal(t) (((t) < 0) ? lane_const(1.0f) : lane_decay(t))
-#define lane_clutter(t) (((t) < 0) ? lane_decay(-(t)) : lane_const(1.0f))
+#define lane_signal(t) (((t) < 0) ? lane_const(1.0f) : lane_exp_minus(t))
+#define lane_clutter(t) (((t) < 0) ? lane_exp_minus(-(t)) : lane_const(1.0f))
 
 /* 1 / sqrt(a) for a >= 1. Error: under 2e-6. */
 static lane lane_rsqrt(lane a)

@@ -8,7 +8,7 @@ typedef union {
 
 /* An integer that rises with *x, wrapping at 0, with NaNs beyond the infinities. Untrusted numbers
  * are compared only through it, because -ffast-math deletes floating-point tests for NaN. */
-NOINLINE real_bits key_of(const real *x)
+AVR_NO_INLINE real_bits key_of(const real *x)
 {
     real_view view;
     view.value = *x;
@@ -21,8 +21,8 @@ static inline bool within(const real *x, real low, real high)
     return (key_of(x) - key_of(&low)) <= (key_of(&high) - key_of(&low));
 }
 
-/* 1 / sqrt(x) for x from 4 REAL_MIN to REAL_MAX / 8 (beyond, a flush to zero could spoil it).
- * Relative error: under 5e-6 (float32) or 5e-16 (float64). */
+/* 1 / sqrt(x) for x from 4 times the least normal number to an eighth of the greatest (beyond, a
+ * flush to zero could spoil it). Relative error: under 5e-6 (float32) or 5e-16 (float64). */
 static inline real real_rsqrt(real x)
 {
     const real half = 0.5f * x;

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 _DIRECTIVE = re.compile(r"#(\w+) ?(.*)")
 _COMPARISON = re.compile(r"\(?(\w+) (>|==) (\d+)U\)?")
 _DEFINED = re.compile(r"(!?)defined\((\w+)\)")
+# What is left of an `else` whose `if` was ruled out.
+_BARE_BLOCK = re.compile(r"(?<=[;}]\n)( +)\{\n((?:\1 .*\n|#.*\n)+)\1}\n")
 
 
 @dataclass
@@ -20,7 +22,8 @@ class _Block:
 def settle(source: str, macros: Collection[str]) -> str:
     """The source without the branches that these macros rule out.
 
-    Only the source may define them, and only outside the tests that stay.
+    Only the source may define them. One that it defines within a test that stays is left to the
+    compiler from there on.
     """
     values: dict[str, str | None] = dict.fromkeys(macros)
     blocks: list[_Block] = []
@@ -44,12 +47,12 @@ def settle(source: str, macros: Collection[str]) -> str:
         if structural or not all(block.kept for block in blocks):
             continue
         if word == "define" and (words := rest.split())[0] in values:
-            assert all(block.settled for block in blocks), f"cannot settle {line}"
             values[words[0]] = "".join(words[1:2])
-            if len(words) == 1:  # a flag, which nothing tests any more
-                continue
+            if not all(block.settled for block in blocks):
+                del values[words[0]]
         lines.append(line)
-    return re.sub(r"\n{3,}", "\n\n", "".join(lines))
+    source = _BARE_BLOCK.sub(lambda m: re.sub(r"(?m)^    ", "", m[2]), "".join(lines))
+    return re.sub(r"\n{3,}", "\n\n", source)
 
 
 def _outcome(test: str, values: dict[str, str | None]) -> bool | str:

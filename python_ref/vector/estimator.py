@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ..choices import EXACT, Choices
 from ..model import Array, Gaussian
 from ..status import Status
-from ..window.estimator import NEGLIGIBLE, SETTLED, Solver
-from ..window.refine import MAX_STEPS
+from ..window import rules
+from ..window.estimator import Solver
 from .model import Models, Normal, Problem, column, pose
 from .start import Candidates, candidates, choose, start
 from .steps import Iteration, iterate, newton_step
@@ -48,7 +48,7 @@ def _loop(
     done: list[Iteration] = []
     while True:
         done.append(it := iterate(problem, _carried(q, choices)))
-        q, limit = it.q, solver.tolerance or SETTLED
+        q, limit = it.q, solver.tolerance or rules.FALLBACK_TOLERANCE
         converged = not choices.exceeds("stop", it.step, limit, 1 + it.inliers**0.5)
         if (converged and solver.tolerance > 0) or len(done) == solver.max_iterations:
             return done, converged
@@ -58,10 +58,10 @@ def _refine(problem: Problem, last: Iteration, solver: Solver, choices: Choices)
     # The approximate gradient is off in proportion to S, and the loop stopped short in proportion
     # to its last step; both errors scale with the precision that is lost to doubt.
     error = last.d_term * float(np.hypot(1 / np.diag(last.q.precision).min(), last.step))
-    if solver.tolerance > 0 and not choices.exceeds("refinement", error, NEGLIGIBLE, 2):
+    if solver.tolerance > 0 and not choices.exceeds("refinement", error, rules.NEGLIGIBLE, 2):
         return []
     steps, q = [], last.q
-    for _ in range(MAX_STEPS):
+    for _ in range(rules.MAX_STEPS):
         q, step = newton_step(problem, _carried(q, choices))
         steps.append(q)
         if solver.tolerance > 0 and not choices.exceeds("refinement", step, solver.tolerance, 5):
@@ -102,7 +102,7 @@ def estimate(
     best = choose(scored, choices)
     origin = problem.x[best]
     found = _solve(problem.scaled(origin), scored, best, solver, choices)
-    if (np.abs(found.mean) > 1000 * found.sd).any():
+    if (np.abs(found.mean) > rules.MAX_ORIGIN_DISTANCE * found.sd).any():
         origin = origin + found.mean * sd
         found = _solve(problem.scaled(origin), scored, best, solver, choices)
     covariance = found.covariance * np.outer(sd, sd) + np.diag(column(models, "shared_sd") ** 2)

@@ -4,12 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model import Array
-from ..window.estimator import NARROW, SUM_ROUNDING, Explanation
+from ..window import rules
+from ..window.estimator import Explanation
 from ..window.gradient import signal_share
 from .model import Models, column, log_peak, pose, usable
-from .steps import sigma_points, spokes_of
-
-MOST_CORRELATED = 0.9  # no estimate comes near it
+from .steps import cholesky_columns, sigma_points
 
 
 def _own_covariance(models: Models, covariance: Array, has_data: bool) -> Array:
@@ -17,10 +16,11 @@ def _own_covariance(models: Models, covariance: Array, has_data: bool) -> Array:
     noise_sd, prior_sd, shared_sd = (
         column(models, field) for field in ("noise_sd", "prior_sd", "shared_sd")
     )
-    variance, narrow = np.diag(covariance), np.minimum(prior_sd**2, NARROW * noise_sd**2)
-    rest = np.maximum(variance * (1 - SUM_ROUNDING) - shared_sd**2, narrow)
+    variance, narrow = np.diag(covariance), np.minimum(prior_sd, rules.MIN_OWN_SD * noise_sd) ** 2
+    rest = np.maximum(variance * (1 - rules.SUM_ROUNDING) - shared_sd**2, narrow)
     sd = np.sqrt(np.where(has_data & (shared_sd > 0), rest, variance))
-    correlation = np.clip(covariance / np.outer(sd, sd), -MOST_CORRELATED, MOST_CORRELATED)
+    most = rules.MAX_RESULT_CORRELATION
+    correlation = np.clip(covariance / np.outer(sd, sd), -most, most)
     np.fill_diagonal(correlation, 1)
     return np.asarray(correlation * np.outer(sd / noise_sd, sd / noise_sd))
 
@@ -44,5 +44,5 @@ def explain(
 
     likelihood = weights @ (log_peak(models) + np.logaddexp(-cost, -problem.log_odds)).sum(axis=1)
     spread = problem.prior_precision * (np.diag(S) + problem.mu_p**2)
-    narrowing = np.log(problem.prior_precision * np.diag(spokes_of(S)) ** 2)
+    narrowing = np.log(problem.prior_precision * np.diag(cholesky_columns(S)) ** 2)
     return Explanation(signal, float(likelihood - (spread - 1 - narrowing).sum() / 2))

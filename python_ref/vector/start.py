@@ -6,11 +6,10 @@ import numpy as np
 
 from ..choices import EXACT, Choices
 from ..model import Array
+from ..window import rules
 from ..window.start import softplus
-from ..window.verdict import HEAD_START
 from .model import Normal, Problem
 
-DECISIVE = 12.0  # a lead in score that even 4096 rivals together cannot make up
 _BLOCK = 128  # readings that are scored at once, which bounds the memory
 
 
@@ -25,18 +24,19 @@ class Candidates(NamedTuple):
 
 def candidates(problem: Problem) -> Candidates:
     """A reading at distance d supports a value with a gain of max(0, L_i - d^2 / 2)."""
-    x, heights = problem.x, softplus(problem.log_odds)
+    x, max_gains = problem.x, softplus(problem.log_odds)
     predictive_precision = problem.prior_precision / (problem.prior_precision + 1)
 
     def score(at: Array) -> Candidates:
         e = (x - at[:, None]) / problem.noise_sd
-        gain = np.maximum(heights - np.einsum("ijk,ijk->ij", e, e) / 2, 0)
+        gain = np.maximum(max_gains - np.einsum("ijk,ijk->ij", e, e) / 2, 0)
         member = np.minimum(gain, 1)
         count, slope = member.sum(axis=1), np.einsum("ij,ijk->ik", member, e)
         centre = slope / np.maximum(count, 1)[:, None]
         moving = (centre * (slope - count[:, None] * centre / 2)).sum(axis=1)
         prior = ((problem.mu_p - at) / problem.noise_sd - centre) ** 2 @ predictive_precision / 2
-        return Candidates(centre, count, gain.sum(axis=1) + moving - prior, (gain == 0) @ heights)
+        scores = gain.sum(axis=1) + moving - prior
+        return Candidates(centre, count, scores, (gain == 0) @ max_gains)
 
     blocks = [score(x[k : k + _BLOCK]) for k in range(0, len(x), _BLOCK)]
     return Candidates(*map(np.concatenate, zip(*blocks, strict=True)))
@@ -44,7 +44,7 @@ def candidates(problem: Problem) -> Candidates:
 
 def lead(score: Array | float, rival: Array) -> Array:
     """What is left of a lead over a rival that has the most head start."""
-    return (1 - HEAD_START) * score - rival
+    return (1 - rules.HEAD_START) * score - rival
 
 
 def choose(scored: Candidates, choices: Choices = EXACT) -> int:
@@ -52,7 +52,7 @@ def choose(scored: Candidates, choices: Choices = EXACT) -> int:
     margin = lead(scored.scores, scored.outside)
     end = len(margin)
     for i in np.flatnonzero(margin > 0).tolist():
-        if choices.exceeds("shortcut", margin[i], DECISIVE, 10 + scored.scores[i]):
+        if choices.exceeds("shortcut", margin[i], rules.DECISIVE_LEAD, 10 + scored.scores[i]):
             end = i + 1
             break
     return choices.best(-np.arange(end, dtype=np.float64), scored.scores[:end])

@@ -5,14 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model import Array
+from ..window import rules
 from ..window.gradient import signal_share
-from ..window.refine import MAX_STEP
 from .gradient import e_step, stationary_precision
 from .model import Normal, Problem
-
-MAX_CORRELATION = 0.5  # of a precision, squared and summed over the pairs of axes
-MAX_WIDENING = 2.0  # of a variance, in one Newton step
-MIN_PIVOT = 0.01  # of a correlation matrix; no estimate comes near it
 
 
 class Iteration(NamedTuple):
@@ -29,7 +25,7 @@ def positive_definite(precision: Array, least: Array | float) -> Array:
     diagonal = np.maximum(np.diag(precision), least)
     between = precision - np.diag(np.diag(precision))
     correlation = (between**2 / np.outer(diagonal, diagonal)).sum() / 2
-    shrink = float(np.sqrt(MAX_CORRELATION / max(correlation, MAX_CORRELATION)))
+    shrink = float(np.sqrt(rules.MAX_CORRELATION / max(correlation, rules.MAX_CORRELATION)))
     return np.asarray(np.diag(diagonal) + shrink * between)
 
 
@@ -50,12 +46,12 @@ def iterate(problem: Problem, q: Normal) -> Iteration:
     return Iteration(Normal(q.mean + move, precision), step, sums.inliers, d_term)
 
 
-def spokes_of(covariance: Array) -> Array:
+def cholesky_columns(covariance: Array) -> Array:
     """The columns of the Cholesky factor, as rows. Rounding cannot make one of them vanish."""
     sd = np.sqrt(np.diag(covariance))
     rest, rows = covariance / np.outer(sd, sd), []
     for k in range(len(sd)):
-        pivot = np.sqrt(max(rest[k, k], MIN_PIVOT))
+        pivot = np.sqrt(max(rest[k, k], rules.MIN_PIVOT))
         rows.append(np.concatenate([np.zeros(k), [pivot], rest[k, k + 1 :] / pivot]))
         rest = rest - np.outer(rows[-1], rows[-1])
     return np.asarray(rows * sd)
@@ -67,8 +63,8 @@ def sigma_points(mean: Array, covariance: Array) -> tuple[Array, Array]:
     They lie sqrt(3) sd along each column of the Cholesky factor, and at the mean.
     """
     axes = len(mean)
-    spokes = np.sqrt(3) * spokes_of(covariance)
-    points = mean + np.vstack([spokes, -spokes, np.zeros(axes)])
+    offsets = np.sqrt(3) * cholesky_columns(covariance)
+    points = mean + np.vstack([offsets, -offsets, np.zeros(axes)])
     return points, np.append(np.full(2 * axes, 1 / 6), 1 - axes / 3)
 
 
@@ -85,7 +81,7 @@ def newton_step(problem: Problem, q: Normal) -> tuple[Normal, float]:
     lost = np.einsum("pi,pij,pik->jk", share * (1 - pi), e, e)
     curvature = np.diag(share.sum() + problem.prior_precision) - lost
 
-    precision = positive_definite(curvature, np.diag(q.precision) / MAX_WIDENING)
+    precision = positive_definite(curvature, np.diag(q.precision) / rules.MAX_WIDENING)
     move = np.linalg.inv(precision) @ slope
     length = _length(q, move, precision)
-    return Normal(q.mean + move * MAX_STEP / max(length, MAX_STEP), precision), length
+    return Normal(q.mean + move * rules.MAX_STEP / max(length, rules.MAX_STEP), precision), length

@@ -5,13 +5,11 @@ import numpy as np
 from ..choices import EXACT, Choices
 from ..model import Array
 from ..status import Status
-from ..window import verdict as rule
+from ..window import rules
 from ..window.start import softplus
+from ..window.verdict import evidence_needed, most_are_close
 from .model import Normal, Problem
-from .start import DECISIVE, Candidates, lead
-
-# By the number of axes: the radius that holds 95% of the noise, as 2 sd does on one.
-CLOSE = {2: 2.5, 3: 2.8}
+from .start import Candidates, lead
 
 
 def _likelihood_score(problem: Problem, distance: Array, width: float = 1.0) -> float:
@@ -22,9 +20,8 @@ def _likelihood_score(problem: Problem, distance: Array, width: float = 1.0) -> 
 
 def _signal_needed(problem: Problem, q: Normal) -> float:
     """The score that a mode as wide as q needs to count as signal."""
-    failed = rule.LOG_FACTOR_NEEDED - len(problem.x) * np.log(max(problem.w, rule.MIN_WEIGHT))
     narrowing = np.log(np.linalg.det(q.precision)) - np.log(problem.prior_precision).sum()
-    return float(max(failed, np.log(rule.ODDS_NEEDED)) + narrowing / 2)
+    return evidence_needed(len(problem.x), problem.w) + float(narrowing) / 2
 
 
 def _rival_odds(e: Array, scored: Candidates, top: float, choices: Choices) -> float:
@@ -33,25 +30,23 @@ def _rival_odds(e: Array, scored: Candidates, top: float, choices: Choices) -> f
     Two groups of equal size differ in score by chance, as one scatters less, so a rival gets a head
     start of 1 for each of its readings.
     """
-    lag = np.minimum(scored.scores - top + np.minimum(rule.HEAD_START * top, scored.members), 0)
+    lag = np.minimum(scored.scores - top + np.minimum(rules.HEAD_START * top, scored.members), 0)
     distance = np.minimum(np.linalg.norm(e, axis=1), np.linalg.norm(e + scored.centre, axis=1))
     return float(
         sum(
             np.exp(lag[i])
-            for i in np.flatnonzero(lead(top, scored.scores) <= DECISIVE)
-            if choices.exceeds("verdict", distance[i], rule.RIVAL_DISTANCE, 10)
+            for i in np.flatnonzero(lead(top, scored.scores) <= rules.DECISIVE_LEAD)
+            if choices.exceeds("verdict", distance[i], rules.RIVAL_DISTANCE, 10)
         )
     )
 
 
 def _misfits(problem: Problem, distance: Array, choices: Choices) -> bool:
-    radii = CLOSE[len(problem.mu_p)], rule.WIDTHS[-1]
-    close, nearby = (rule.count_within(distance, radius, choices) for radius in radii)
-    if 100 * close > rule.MAJORITY * nearby:
+    if most_are_close(distance, len(problem.mu_p), choices):
         return False
     own = _likelihood_score(problem, distance)
-    wide = max(_likelihood_score(problem, distance, width) for width in rule.WIDTHS)
-    return choices.exceeds("verdict", wide, own + rule.MISFIT_MARGIN, 10 + abs(own))
+    wider_noise = max(_likelihood_score(problem, distance, width) for width in rules.WIDTHS)
+    return choices.exceeds("verdict", wider_noise, own + rules.MISFIT_MARGIN, 10 + abs(own))
 
 
 def judge(
@@ -65,6 +60,6 @@ def judge(
     if choices.exceeds("verdict", _signal_needed(problem, q), score, 10 + abs(score)):
         return Status.NO_SIGNAL
     odds = _rival_odds(e, scored, top, choices)
-    if choices.exceeds("verdict", odds, 1 / rule.ODDS_NEEDED, (1 + abs(top)) / 100):
+    if choices.exceeds("verdict", odds, 1 / rules.ODDS_NEEDED, (1 + abs(top)) / 100):
         return Status.AMBIGUOUS
     return Status.MISFIT if _misfits(problem, distance, choices) else Status.OK

@@ -9,19 +9,14 @@ from numpy.typing import ArrayLike
 from ..choices import EXACT, Choices
 from ..model import Array, Gaussian, Model, Problem, pose, usable
 from ..status import Status
-from . import refine
+from . import refine, rules
 from .em import Iteration, iterate, paper_start
-from .start import MAX_ALL_PAIRS, Candidates, candidates, climbing_start, mode_start
+from .start import Candidates, candidates, climbing_start, mode_start
 from .verdict import judge
 
 Start = Literal["mode", "paper"]
 
-SETTLED = 0.05  # the step that counts as converged when the tolerance is 0
-NEGLIGIBLE = 0.003  # an error left by the loop, in posterior sd, that is not worth refining
-MAX_NEAR_DOUBT = 0.01  # the loop's sd is short by about half of that doubt
-MAX_NEAR_WIDTH = 0.3  # v_q over the least v_k: beyond it, the doubt at mu_q says too little
-SUM_ROUNDING = 2.0**-21  # more than the relative error of a float32 variance with shared_sd in it
-NARROW = 1e-6  # of v_g
+SETTLED = rules.FALLBACK_TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -66,11 +61,12 @@ def _loop(
     problem: Problem, q: Gaussian, v_g_hat: float, solver: Solver, choices: Choices
 ) -> tuple[list[Iteration], bool]:
     done: list[Iteration] = []
+    limit = solver.tolerance or rules.FALLBACK_TOLERANCE
     for it in iterate(problem, q, v_g_hat, choices):
         done.append(it)
         converged = not (
             _is_annealing(problem, it, choices)
-            or choices.exceeds("stop", it.step, solver.tolerance or SETTLED, 1 + it.inliers**0.5)
+            or choices.exceeds("stop", it.step, limit, 1 + it.inliers**0.5)
         )
         if (converged and solver.tolerance > 0) or len(done) == solver.max_iterations:
             break
@@ -80,8 +76,8 @@ def _loop(
 def _shares_move(problem: Problem, last: Iteration, choices: Choices) -> bool:
     """Whether the near terms' shares, which the loop takes at mu_q, may differ much across q."""
     width = last.q.variance / problem.components().variance.min()
-    return choices.exceeds("refinement", width, MAX_NEAR_WIDTH) or choices.exceeds(
-        "refinement", last.near_doubt, MAX_NEAR_DOUBT, 2
+    return choices.exceeds("refinement", width, rules.MAX_NEAR_WIDTH) or choices.exceeds(
+        "refinement", last.near_doubt, rules.MAX_NEAR_DOUBT, 2
     )
 
 
@@ -90,10 +86,10 @@ def _refine(problem: Problem, last: Iteration, solver: Solver, choices: Choices)
     # proportion to its last step; both errors scale with the D_i term.
     error = last.d_term * float(np.hypot(last.q.variance / problem.v_g, last.step))
     may_skip = solver.tolerance > 0 and not (problem.near and _shares_move(problem, last, choices))
-    if may_skip and not choices.exceeds("refinement", error, NEGLIGIBLE, 2):
+    if may_skip and not choices.exceeds("refinement", error, rules.NEGLIGIBLE, 2):
         return []
     steps, q = [], last.q
-    for _ in range(refine.MAX_STEPS):
+    for _ in range(rules.MAX_STEPS):
         q, step = refine.newton_step(problem, choices.state(q), choices)
         steps.append(q)
         if solver.tolerance > 0 and not choices.exceeds("refinement", step, solver.tolerance, 5):
@@ -117,7 +113,7 @@ def _solve(
     else:
         at, v_g_hat = scored.best(choices), problem.v_g
         q = climbing_start(problem, at, choices) if climb else mode_start(problem, at)
-        if problem.near:  # again, so that any candidate of a mode leads to one place
+        for _ in range(rules.NEAR_STARTS - 1 if problem.near else 0):
             q = mode_start(problem, q.mean)
     done, converged = _loop(problem, q, v_g_hat, solver, choices)
     path = [it.q for it in done]
@@ -145,9 +141,9 @@ def estimate(
     # Measure from near the answer, so that a large offset costs no digits.
     scored = candidates(problem, n, choices)
     origin = scored.best(choices)
-    climb = n > MAX_ALL_PAIRS and model.kind == "uniform" and not (model.near or model.wraps)
+    climb = n > rules.MAX_ALL_PAIRS and model.kind == "uniform" and not (model.near or model.wraps)
     found = _solve(problem, climb, scored, origin, solver, choices)
-    if abs(found.mean) > 1000 * found.sd:
+    if abs(found.mean) > rules.MAX_ORIGIN_DISTANCE * found.sd:
         origin += found.mean
         found = _solve(problem, climb, scored, origin, solver, choices)
     trace = tuple(Gaussian(origin + mean, variance) for mean, variance in found.trace)
@@ -160,8 +156,8 @@ def _without_shared_error(problem: Problem, variance: float, model: Model) -> fl
     """The variance of q itself. Where the sum has all but lost it to rounding, a narrow one."""
     if model.shared_sd == 0 or len(problem.x) == 0:
         return variance
-    narrow = min(model.prior_sd**2, problem.v_g * NARROW)
-    return max(variance * (1 - SUM_ROUNDING) - model.shared_sd**2, narrow)
+    narrow = min(model.prior_sd**2, problem.v_g * rules.MIN_OWN_SD**2)
+    return max(variance * (1 - rules.SUM_ROUNDING) - model.shared_sd**2, narrow)
 
 
 def explain(

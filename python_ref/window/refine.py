@@ -4,11 +4,10 @@ import numpy as np
 
 from ..choices import EXACT, Choices
 from ..model import Array, Gaussian, Problem
+from . import rules
 
 NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(5)
 WEIGHTS = WEIGHTS / WEIGHTS.sum()
-MAX_STEPS = 3
-MAX_STEP = 0.5  # in posterior sd
 
 
 def _nodes(q: Gaussian) -> Array:
@@ -26,15 +25,16 @@ def newton_step(problem: Problem, q: Gaussian, choices: Choices = EXACT) -> tupl
 
     # The ELBO's gradient g, and minus its Hessian h, held positive definite.
     g_mean, g_sd = WEIGHTS @ slope, WEIGHTS @ (slope * NODES) + 1
-    h_mean = max(WEIGHTS @ curvature, 0.5)
-    h_sd = max(WEIGHTS @ (curvature * NODES**2) + 1, 0.5)
+    h_mean = max(WEIGHTS @ curvature, rules.MIN_CURVATURE)
+    h_sd = max(WEIGHTS @ (curvature * NODES**2) + 1, rules.MIN_CURVATURE)
     h_both = WEIGHTS @ (curvature * NODES)
-    if choices.exceeds("refinement", h_both**2, h_mean * h_sd / 2, 10 * h_mean * h_sd):
+    most = rules.MAX_CORRELATION * h_mean * h_sd
+    if choices.exceeds("refinement", h_both**2, most, 10 * h_mean * h_sd):
         h_both = 0.0
 
     step = np.linalg.solve([[h_mean, h_both], [h_both, h_sd]], [g_mean, g_sd])
     length = float(np.hypot(*step))
-    d_mean, d_sd = (step * MAX_STEP / max(length, MAX_STEP)).tolist()
+    d_mean, d_sd = (step * rules.MAX_STEP / max(length, rules.MAX_STEP)).tolist()
     return Gaussian(float(q.mean + sd * d_mean), q.variance * (1 + d_sd) ** 2), length
 
 

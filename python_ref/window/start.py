@@ -7,12 +7,7 @@ from numpy.typing import NDArray
 
 from ..choices import EXACT, Choices
 from ..model import Array, Gaussian, Problem, shortest
-
-# Up to this n every reading is a candidate, but for near terms. Else they are thinned.
-MAX_ALL_PAIRS = 32
-# Of thinned candidates, in noise sd. Not 1, which quantised readings would often hit exactly.
-SPACING = 0.97
-MAX_CLIMB = 5  # Newton steps
+from . import rules
 
 
 class Candidates(NamedTuple):
@@ -35,12 +30,12 @@ class Candidates(NamedTuple):
 
 def softplus(log_odds: Array) -> Array:
     """ln(1 + odds), within 0.03, by a cubic that needs no exp or log."""
-    bump = np.maximum(1 - np.abs(log_odds) / 4.5, 0)
+    bump = np.maximum(1 - np.abs(log_odds) / rules.SOFTPLUS_REACH, 0)
     result: Array = np.maximum(log_odds, 0) + np.log(2) * bump**3
     return result
 
 
-def heights(problem: Problem) -> Array:
+def max_gains(problem: Problem) -> Array:
     """L_i: what reading i adds to the log joint when the value is x_i."""
     return softplus(problem.log_peak() - problem.log_clutter)
 
@@ -56,7 +51,7 @@ def support(problem: Problem, at: Array, less: Array | float = 0.0) -> tuple[Arr
         shortest(e, problem.turn) / np.sqrt(problem.v_g),
         problem.v_g / v,
     )
-    gains = np.maximum(heights(problem) + (log_peak - log_peak[0]) - precision * e**2 / 2, 0)
+    gains = np.maximum(max_gains(problem) + (log_peak - log_peak[0]) - precision * e**2 / 2, 0)
     gain = gains.max(axis=0)
     member = precision * np.maximum(gains - np.maximum(gain - 1, 0), 0)
     return gain.sum(axis=1), member.sum(axis=(0, 2)), (member * e).sum(axis=(0, 2))
@@ -65,7 +60,7 @@ def support(problem: Problem, at: Array, less: Array | float = 0.0) -> tuple[Arr
 def _thin(problem: Problem, choices: Choices) -> Array:
     def apart(x: float, before: float) -> bool:
         ahead = x - before + problem.turn * (x < before)
-        return choices.exceeds("spacing", ahead / problem.v_g**0.5, SPACING, 0.1)
+        return choices.exceeds("spacing", ahead / problem.v_g**0.5, rules.SPACING, 0.1)
 
     x = np.unique(problem.x).tolist()
     if problem.turn:
@@ -81,7 +76,7 @@ def _thin(problem: Problem, choices: Choices) -> Array:
 
 def candidates(problem: Problem, n: int, choices: Choices = EXACT) -> Candidates:
     """Score the readings of a window of n, counting those that were missing."""
-    if n <= MAX_ALL_PAIRS and not problem.near:
+    if n <= rules.MAX_ALL_PAIRS and not problem.near:
         x, readings, offsets = problem.x, problem.x, np.zeros_like(problem.x)
         gain, _, _ = support(problem, x)
     else:
@@ -112,8 +107,8 @@ def climbing_start(problem: Problem, at: float, choices: Choices = EXACT) -> Gau
     where a bound shows that it has found its mode. Here the search is always made.
     """
     q = mode_start(problem, at)
-    least = 0.5 / q.variance  # keeps a step within twice that of EM
-    for _ in range(MAX_CLIMB):
+    least = rules.CLIMB_CURVATURE / q.variance
+    for _ in range(rules.MAX_CLIMB):
         q = choices.state(q)
         first, second = problem.mixture(q.mean).derivatives()
         slope = first + problem.to_prior(q.mean) / problem.v_p

@@ -5,27 +5,23 @@ import numpy as np
 from ..choices import EXACT, Choices
 from ..model import Array, Gaussian, Problem, shortest
 from ..status import Status
+from . import rules
 from .start import Candidates, softplus
 
-ODDS_NEEDED = 19.0  # 95%: against all rivals together, and against there being no signal
-LOG_FACTOR_NEEDED = -3.5  # against a sensor that gives clutter only, taken to be 33 times rarer
-MIN_WEIGHT = 1e-6  # keeps ln w finite
-RIVAL_DISTANCE = 3.0  # in noise sd
-HEAD_START = 0.125  # of rivals, as a share of the best score
-WIDTHS = (4.0, 16.0, 64.0)  # the wider noises that are tried, in noise sd
-MISFIT_MARGIN = 2.0  # in log likelihood
-CLOSE = 2.0  # in noise sd
-MAJORITY = 55  # percent, of the readings within the widest noise's sd
+
+def evidence_needed(count: int, w: float) -> float:
+    """The log evidence that a mode needs to count as signal.
+
+    It is measured against every reading being clutter under this model. A sensor that gives
+    clutter only explains such a window better still, by a factor of 1 / w^n.
+    """
+    log_weight = max(float(np.log(w)), rules.MIN_LOG_WEIGHT) if w else rules.MIN_LOG_WEIGHT
+    return max(rules.LOG_FACTOR_NEEDED - count * log_weight, rules.LOG_ODDS_NEEDED)
 
 
 def _signal_needed(problem: Problem, q: Gaussian) -> float:
-    """The score that a mode as wide as q needs to count as signal.
-
-    Its evidence is measured against every reading being clutter under this model. A sensor that
-    gives clutter only explains such a window better still, by a factor of 1 / w^n.
-    """
-    against_failed = LOG_FACTOR_NEEDED - len(problem.x) * np.log(max(problem.w, MIN_WEIGHT))
-    return float(max(against_failed, np.log(ODDS_NEEDED)) - np.log(q.variance / problem.v_p) / 2)
+    """The score that has that evidence, for a mode as wide as q."""
+    return evidence_needed(len(problem.x), problem.w) - float(np.log(q.variance / problem.v_p)) / 2
 
 
 def _prior_cost(problem: Problem, q: Gaussian) -> float:
@@ -34,7 +30,7 @@ def _prior_cost(problem: Problem, q: Gaussian) -> float:
 
 def _head_start(score: float, inliers: float) -> float:
     """How far a group of equal size may trail in score, only because it scatters more."""
-    return min(HEAD_START * score, inliers)
+    return min(rules.HEAD_START * score, inliers)
 
 
 def _likelihood_score(problem: Problem, mu: float, width: float = 1.0) -> float:
@@ -56,17 +52,23 @@ def _rival_odds(
     return float(
         sum(
             np.exp(lag[i])
-            for i in np.flatnonzero(lag > -40)  # the rest add nothing
-            if choices.exceeds("verdict", distance[i], RIVAL_DISTANCE, 10)
+            for i in np.flatnonzero(lag > -rules.MAX_LOG_RATIO)  # the rest add nothing
+            if choices.exceeds("verdict", distance[i], rules.RIVAL_DISTANCE, 10)
         )
     )
 
 
-def count_within(distance: Array, radius: float, choices: Choices) -> int:
+def _count_within(distance: Array, radius: float, choices: Choices) -> int:
     """How many of the distances are at most `radius`."""
     edge = np.abs(distance / radius - 1) < 0.1  # no rounding moves the others across
     beyond = sum(choices.exceeds("verdict", d, radius, 5 * radius) for d in distance[edge])
     return int(((distance < radius) | edge).sum() - beyond)
+
+
+def most_are_close(distance: Array, axes: int, choices: Choices) -> bool:
+    """Whether a clear majority of the readings within the widest noise's sd are close."""
+    close = _count_within(distance, rules.CLOSE.of(axes), choices)
+    return 100 * close > rules.MAJORITY * _count_within(distance, rules.WIDEST_NOISE, choices)
 
 
 def misfits(problem: Problem, q: Gaussian, choices: Choices = EXACT) -> bool:
@@ -76,12 +78,11 @@ def misfits(problem: Problem, q: Gaussian, choices: Choices = EXACT) -> bool:
     are near, so the readings that are close to q must also lack a clear majority.
     """
     distance = np.abs(problem.residuals(q.mean)) / np.sqrt(problem.v_g)
-    close, nearby = (count_within(distance, radius, choices) for radius in (CLOSE, WIDTHS[-1]))
-    if 100 * close > MAJORITY * nearby:
+    if most_are_close(distance, 1, choices):
         return False
     own = _likelihood_score(problem, q.mean)
-    wide = max(_likelihood_score(problem, q.mean, width) for width in WIDTHS)
-    return choices.exceeds("verdict", wide, own + MISFIT_MARGIN, 10 + abs(own))
+    wider_noise = max(_likelihood_score(problem, q.mean, width) for width in rules.WIDTHS)
+    return choices.exceeds("verdict", wider_noise, own + rules.MISFIT_MARGIN, 10 + abs(own))
 
 
 def judge(
@@ -94,6 +95,6 @@ def judge(
     if choices.exceeds("verdict", _signal_needed(problem, q), score, 10 + abs(score)):
         return Status.NO_SIGNAL
     odds = _rival_odds(problem, q, inliers, scored, choices)
-    if choices.exceeds("verdict", odds, 1 / ODDS_NEEDED, (1 + abs(top)) / 100):
+    if choices.exceeds("verdict", odds, 1 / rules.ODDS_NEEDED, (1 + abs(top)) / 100):
         return Status.AMBIGUOUS
     return Status.MISFIT if misfits(problem, q, choices) else Status.OK

@@ -18,7 +18,7 @@ PROBE = """
 void cluttergen_probe(const real *in, real *out)
 {
     out[0] = (real)LANES_NAME[0];
-    out[1] = lane_first(lane_decay(lane_splat(-in[0])));
+    out[1] = lane_first(lane_exp_minus(lane_splat(-in[0])));
     out[2] = lane_first(signal_share(lane_splat(in[1])));
     out[3] = lane_first(lane_rsqrt(lane_splat(in[2])));
     out[4] = real_log(in[3]);

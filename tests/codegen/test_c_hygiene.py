@@ -8,7 +8,8 @@ from elftools.elf.elffile import ELFFile
 from sensors import LIDAR, PAPER, VARIETY
 from support import ROOT, need, run
 
-from cluttergen import compiler, generate
+from cluttergen import compiler, generate, load_spec
+from cluttergen.codegen.rendering import render
 
 STRICT = [
     *("-pedantic", "-Wall", "-Wextra", "-Wconversion"),
@@ -23,6 +24,9 @@ CROSS = {
     "clang-m0": "clang --target=thumbv6m-none-eabi -ffreestanding",
     "rv32": "riscv64-unknown-elf-gcc -march=rv32imc -mabi=ilp32 -ffreestanding",
     "avr": "avr-gcc -mmcu=atmega328p",
+}
+EVERY_KERNEL = VARIETY | {
+    path.stem: load_spec(path) for path in sorted(ROOT.glob("tests/mutants/specs/*.toml"))
 }
 every_spec = pytest.mark.parametrize("spec", VARIETY.values(), ids=VARIETY)
 
@@ -124,8 +128,21 @@ def test_two_modules_link_into_one_cpp11_program(tmp_path, cxx):
 
 @pytest.mark.parametrize("name", ["lane", "real", "node", "total", "window", "sign", "max", "no"])
 def test_a_name_like_those_inside_the_c_does_not_clash(tmp_path, name):
-    spec = LIDAR.replace(name=name)
-    check_object(spec, compile_object(spec, tmp_path, "gcc"))
+    for simd in ("auto", "none"):
+        spec = LIDAR.replace(name=name, simd=simd)
+        check_object(spec, compile_object(spec, tmp_path, "gcc"))
+
+
+@pytest.mark.parametrize("spec", EVERY_KERNEL.values(), ids=EVERY_KERNEL)
+def test_every_macro_is_used(spec):
+    """The compilers' warnings do the same for functions and variables."""
+    for core in (None, "cortex-m0", "cortex-m4f", "cortex-m55", "atmega328p"):
+        source = render(spec.replace(core=core))[f"{spec.name}.c"]
+        code = re.sub(r"/\*.*?\*/", "", source, flags=re.S)
+        defined = set(re.findall(r"^#define (\w+)", code, re.M))
+        used = set(re.findall(r"\w+", re.sub(r"(?m)^#define \w+", "", code)))
+        assert defined and defined - used == set(), core
+        assert not re.search(r"^#if.*\n(#else\n)?#endif", source, re.M), core
 
 
 def test_stack_grows_no_faster_than_n(tmp_path):

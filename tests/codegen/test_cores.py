@@ -4,11 +4,12 @@ import re
 
 import pytest
 from emulated import generated, need_target
-from sensors import LIDAR
+from sensors import LIDAR, VARIETY
 from support import ROOT, cluttergen, need, run
 
 from cluttergen import CluttergenError, Estimator, report, verify
 from cluttergen.codegen.conditionals import settle
+from cluttergen.codegen.plain import without_lanes
 from cluttergen.codegen.rendering import render
 from cluttergen.spec.cores import CORES
 from cluttergen.targets import find_target
@@ -58,18 +59,45 @@ def test_a_named_core_gets_the_very_code_that_its_compiler_would_choose(core, tm
     target = find_target(core.target)
     command = [f"{target.toolchain}gcc", *target.flags]
     assert chosen_lanes(command, generated(tmp_path / "all")) == core.lanes
-    # Scalar cores get the C of simd = "none", which orders its work a little differently.
+    # Scalar cores get the C of simd = "none", which is written as plain arithmetic.
     plain = generated(tmp_path / "plain", simd="none" if core.lanes == "scalar" else "auto")
     own = generated(tmp_path / "own", core=core.target)
-    assert preprocessed(command, own).split() == preprocessed(command, plain).split()
+    # Settling only drops the braces of an `else` whose `if` the preprocessor took out.
+    own, plain = (settle(preprocessed(command, folder), []).split() for folder in (own, plain))
+    assert own == plain
 
 
-@pytest.mark.parametrize("name", ["cortex-m0plus", "esp32", "cortex-m55", "arm64", "x86-64-v3"])
+@pytest.mark.parametrize("name", ["cortex-m0plus", "cortex-m55", "arm64", "x86-64-v3"])
 def test_a_named_core_gets_no_other_lanes(name):
     files = render(LIDAR.replace(core=name))
     assert re.findall(r'#define LANES_NAME "(\w+)"', files["lidar.c"]) == [CORES[name].lanes]
     assert f'compiled in: "{CORES[name].lanes}".' in files["lidar.h"]
     assert not re.search(r"#if.*LANES|_SCALAR|_INTEGER", files["lidar.c"])
+
+
+@pytest.mark.parametrize("spec", VARIETY.values(), ids=VARIETY)
+def test_a_scalar_core_gets_plain_arithmetic(spec):
+    files = render(spec.replace(name="m", core="esp32"))
+    assert 'compiled in: "scalar".' in files["m.h"] and 'return "scalar";' in files["m.c"]
+    words = "lane|vector|block|padd|total_|_scalar|_integer|no_?inline"
+    assert re.findall(words, files["m.c"].replace("m_lanes(", ""), re.I) == []
+
+
+@pytest.mark.parametrize(
+    ("lanes", "plain"),
+    [
+        ("lane_mul_add(a, lane_splat(k), c)", "c + (a * k)"),
+        ("lane_mul(lane_mul(a, b), lane_mul(c, d))", "a * b * (c * d)"),
+        ("lane_sub(lane_sub(a, b), lane_add(c, d))", "a - b - (c + d)"),
+        ("lane_mul(lane_add(a, b), lane_splat(c / d))", "(a + b) * (c / d)"),
+        ("1.0f / lane_mul(a, b) + f(lane_sub(a, b))", "1.0f / (a * b) + f(a - b)"),
+        ("lane_max(lane_load(&p[i + 1U]), -lane_splat(-k))", "real_max(p[i + 1U], -(-k))"),
+        ("lane_if_less(lane_add(a, b), c, a, b)", "((a + b) < c) ? a : b"),
+    ],
+)
+def test_plain_arithmetic_keeps_the_order_of_operations_and_no_other_brackets(lanes, plain):
+    operations = (ROOT / "c_runtime/lanes_scalar.h").read_text()
+    assert without_lanes(f"{operations}x = {lanes};\n").endswith(f"\nx = {plain};\n")
 
 
 def test_every_name_is_a_target_or_says_what_to_do_instead():
@@ -102,7 +130,7 @@ def test_helium_alone_is_verified_on_its_target_and_still_runs_here(tmp_path):
 
 def test_a_spec_that_rules_out_its_cores_lanes_is_scalar():
     files = render(LIDAR.replace(core="cortex-m55", precision="float64"))
-    assert re.findall(r'#define LANES_NAME "(\w+)"', files["lidar.c"]) == ["scalar"]
+    assert 'return "scalar";' in files["lidar.c"] and "LANES" not in files["lidar.c"]
 
 
 def test_check_notices_another_core_and_an_unknown_one_is_refused(tmp_path):
@@ -122,6 +150,8 @@ def test_settling_leaves_what_only_the_compiler_knows():
 #if A > 1U\nwide\n#ifdef OTHER\nx\n#else\ny\n#endif\n#else\n#if B\nz\n#endif\n#endif
 #ifndef FLAG\nw\n#endif\n#if (A > 9U) && defined(OTHER)\nv\n#else\nu\n#endif
 #if (A > 9U) || C\nt\n#endif\n"""
-    assert settle(source, ["A", "FLAG"]) == (
-        "#define A 4U\nwide\n#ifdef OTHER\nx\n#else\ny\n#endif\nu\n#if C\nt\n#endif\n"
+    open_ended = "#if C\n#define LATE\n#endif\n#ifdef LATE\ns\n#endif\n"
+    assert settle(source + open_ended, ["A", "FLAG", "LATE"]) == (
+        "#define A 4U\n#define FLAG\nwide\n#ifdef OTHER\nx\n#else\ny\n#endif\nu\n#if C\nt\n#endif\n"
+        + open_ended
     )

@@ -3,26 +3,14 @@
 import math
 from typing import Any
 
+from cluttergen.kernels.constants import Define, defines
 from cluttergen.kernels.lane_sets import names_in_file
 from cluttergen.kernels.window.lanes import has_integer_lanes, lane_sets
-from cluttergen.reference.window.start import MAX_ALL_PAIRS
+from cluttergen.reference.rule import ByAxes
+from cluttergen.reference.window import rules
 from cluttergen.spec import Spec
-from cluttergen.spec.limits import MAX_NEAR_RATIO, MIN_NEAR_RATIO, MIN_TURN
-
-_LEAST_FOR_SHORTCUT = 5  # below this n, scoring every pair costs no more
-_MOST_FOR_ECHO = 128  # above this n, some reading is often too far out for that shortcut
-
-
-class Group:
-    """The limits within which the shortcut's proof holds, in noise sd. See DESIGN.md."""
-
-    MAX_DRIFT = 0.05  # of mu_q from the group's mean, by the prior or by the loop
-    CENTRAL = 0.6  # some member must be this near the mean
-    MARGIN = 0.12  # and be supported in full by every member from this much further away
-    MAX_SCATTER = 2.0  # the members' mean square about their mean
-    SCATTER_PER_HEIGHT = 0.3  # it must also be under this times L
-    MAX_SIGNAL_SCATTER = 2.5  # the limit beside an echo: a wider group's start can vary
-
+from cluttergen.spec.limits import MAX_NEAR_RATIO, MAX_RATIO, MIN_NEAR_RATIO, MIN_TURN
+from cluttergen.spec.precision import PRECISIONS
 
 # A little wider than the spec's, so that rounding cannot make its own model invalid.
 _NEAR_LIMITS = {
@@ -47,12 +35,12 @@ def _quadrature() -> dict[str, list[float]]:
 def _shortcut(spec: Spec) -> str | None:
     """The template whose bound can spare the search for rivals, if one suits the spec."""
     is_usual = (spec.kind, spec.start) == ("uniform", "mode")
-    if spec.n < _LEAST_FOR_SHORTCUT:
+    if spec.n < rules.MIN_SHORTCUT_N:
         return None
     if spec.near:
         suits = is_usual and len(spec.near) == 1 and not spec.wraps
-        return "group" if suits and spec.n <= _MOST_FOR_ECHO else None
-    if spec.n > MAX_ALL_PAIRS:
+        return "group" if suits and spec.n <= rules.MAX_ECHO_N else None
+    if spec.n > rules.MAX_ALL_PAIRS:
         suits = (spec.kind == "uniform" or spec.start == "paper") and not spec.wraps
         return "cells" if suits else None
     return "group" if is_usual else None
@@ -65,6 +53,28 @@ def _has_first_order(spec: Spec) -> bool:
     return has_one_lane and is_usual and not (spec.near and spec.wraps)
 
 
+def _constants(spec: Spec) -> dict[str, list[Define]]:
+    """All the rules. Those that a module does not use are left out when it is rendered."""
+
+    def literal(rule: float | ByAxes) -> str:
+        value = rule.of(spec.axes) if isinstance(rule, ByAxes) else rule
+        text = PRECISIONS[spec.precision].literal(value)
+        return f"({text})" if value < 0 else text
+
+    return defines(rules, literal, ())
+
+
+def _shortcut_limits(spec: Spec) -> dict[str, float]:
+    """Those that depend on the spec."""
+    rivals = spec.n * (len(spec.near) + 1)
+    return {
+        "decisive": round(math.log(rules.ODDS_NEEDED * rivals) + rules.LEAD_SLACK, 1),
+        "max_narrowing": round(math.log(MAX_RATIO * spec.n**0.5) + rules.NARROWING_SLACK),
+        "cells": min(rules.MAX_CELLS, spec.n - 2),  # with one at either end, they fill w->score
+        "arrived": rules.ARRIVAL * PRECISIONS[spec.precision].bound,
+    }
+
+
 def common_context(spec: Spec) -> dict[str, Any]:
     """What a window's templates need with any number of axes."""
     uniform = spec.kind == "uniform"
@@ -72,25 +82,31 @@ def common_context(spec: Spec) -> dict[str, Any]:
         "n": spec.n,
         "uniform": uniform,
         "per_reading": spec.kind == "per_reading",
-        "height": lambda i: "s->height" if uniform else f"w->height[{i}]",
-        "log_odds": lambda i: "s->log_odds" if uniform else f"w->log_odds[{i}]",
+        "rules": rules,
+        "constants": _constants(spec),
+        # Those of reading i.
+        "max_gain": "s->max_gain" if uniform else "w->max_gain[i]",
+        "log_odds": "s->log_odds" if uniform else "w->log_odds[i]",
     }
 
 
 def context(spec: Spec) -> dict[str, Any]:
     """See Kernel.context."""
-    is_long = spec.n > MAX_ALL_PAIRS
+    is_long = spec.n > rules.MAX_ALL_PAIRS
+    uniform = spec.kind == "uniform"
     is_sorted = is_long or bool(spec.near)
     return common_context(spec) | {
         "paper": spec.start == "paper",
         "long": is_long,
         "sorted": is_sorted,
         "shortcut": _shortcut(spec),
-        "has_reach": bool(spec.near) and spec.kind == "uniform" and not spec.wraps,
-        "group": Group,
+        "has_reach": bool(spec.near) and uniform and not spec.wraps,
+        "limits": _shortcut_limits(spec),
         "first_order": _has_first_order(spec),
-        "grouped": bool(lane_sets(spec)) and not is_sorted,
+        "grouped": not is_sorted,
         "integer": has_integer_lanes(spec),
+        "max_gain_lanes": "lane_splat(s->max_gain)" if uniform else "lane_load(&w->max_gain[i])",
+        "log_odds_lanes": "lane_splat(s->log_odds)" if uniform else "lane_load(&w->log_odds[i])",
         "quadrature": _quadrature(),
         "least_turn": 0.99 * MIN_TURN,
         "near_limits": _NEAR_LIMITS,

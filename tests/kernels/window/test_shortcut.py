@@ -7,8 +7,8 @@ from sensors import COMPASS, ECHO, LIDAR, LOAD_CELL
 from cluttergen import Estimator, Status
 from cluttergen.codegen.rendering import render
 from cluttergen.host import library
-from cluttergen.kernels.window.context import Group
 from cluttergen.reference import simulate
+from cluttergen.reference.window import rules
 
 READINGS = 400_000
 DECIDES = "w->is_decisive = "  # where either shortcut records that its bound holds
@@ -95,19 +95,19 @@ def test_it_is_usually_taken(n, changes, least, monkeypatch):
     assert np.mean(marked.estimate_batch(windows)["status"] == Status.STUCK) >= least
 
 
-@pytest.mark.parametrize("height", [1.1, 1.5, 2, 3, 4, 4.5, 5, 5.5, 6, 6.7, 8, 12, 20])
-def test_no_member_without_full_support_outscores_a_central_one(height):
+@pytest.mark.parametrize("max_gain", [1.1, 1.5, 2, 3, 4, 4.5, 5, 5.5, 6, 6.7, 8, 12, 20])
+def test_no_member_without_full_support_outscores_a_central_one(max_gain):
     """The inequality of DESIGN.md, for every extent of a group that the C accepts."""
-    full = np.sqrt(2 * (height - 1))
-    scatter = min(Group.MAX_SCATTER, Group.SCATTER_PER_HEIGHT * height)
-    for extent in np.linspace(0.02, min(3 - Group.MAX_DRIFT, full - Group.MARGIN), 100):
-        central = min(Group.CENTRAL, full - extent - Group.MARGIN)
+    full = np.sqrt(2 * (max_gain - 1))
+    scatter = min(rules.MAX_SCATTER, rules.SCATTER_PER_GAIN * max_gain)
+    border = rules.RIVAL_DISTANCE - rules.MAX_DRIFT
+    for extent in np.linspace(0.02, min(border, full - rules.CENTRAL_MARGIN), 100):
+        central = min(rules.CENTRAL, full - extent - rules.CENTRAL_MARGIN)
         d = np.linspace(full - extent, extent, 100)
         a = np.linspace(0.01, extent, 100)[:, None]
-        regained = min(scatter, extent**2) * np.maximum(((a + d) ** 2 - 2 * height) / a**2, 0).max(
-            0
-        )
-        lost = (d - Group.MAX_DRIFT) ** 2 - (central + Group.MAX_DRIFT) ** 2
+        per_scatter = np.maximum(((a + d) ** 2 - 2 * max_gain) / a**2, 0).max(0)
+        regained = min(scatter, extent**2) * per_scatter
+        lost = (d - rules.MAX_DRIFT) ** 2 - (central + rules.MAX_DRIFT) ** 2
         assert full >= 2 * extent or (lost > regained).all()
 
 

@@ -1,0 +1,108 @@
+"""Every constant of the window, on any number of axes, with its reason. The C gets both from here.
+
+Distances are in noise sd. The reference has no shortcut and no first order, so only the C uses
+their rules; DESIGN.md has the shortcut's proof.
+"""
+
+import math
+
+from .. import model
+from ..rule import ByAxes, Count, Heading, Real
+
+_DENSITIES = Heading("Densities. A reading's log odds are ln(signal's peak density / clutter's).")
+MAX_LOG_ODDS = Real(model.MAX_LOG_ODDS, "floors the clutter density, or pi could be 0 / 0")
+MAX_LOG_RATIO = Real(-model.MIN_LOG_ODDS, "of clutter density to signal's: from here on pi is 0")
+LOG_OF_ZERO = Real(-2000, "ln w with no clutter: it takes any log odds past the most")
+MAX_CLUTTER_SDS = Real(100, "from its mean: beyond, the log odds are past the most")
+MAX_EXPONENT = Real(80, "e^-x is taken no lower than at this x, so that it is normal")
+SOFTPLUS_REACH = Real(4.5, "beyond +-this, ln(1 + e^t) is taken to be max(0, t)")
+MAX_TURNS = Real(1e9, "of an angle, so that they fit an int32_t")
+PADDING = Real(1000, "times any reading: what fills a vector's spare places")
+
+_NEAR = Heading("Near terms.")
+NEAR_OFF = Real(1e-9, "a near term with less weight than this is left out")
+OFF_COST = Real(1000, "the cost of such a term, which makes its density 0")
+FAR = Real(20, "in a component's sd: from here on its density is 0")
+MIN_SQUARED_REACH = Real(1e-9, "a smaller one counts as 0, which has no inverse root")
+NEAR_STARTS = Count(2, "so that any candidate of a mode leads to one place")
+
+_START = Heading("The start.")
+MAX_ALL_PAIRS = Count(32, "the most n at which candidates are not thinned")
+SPACING = Real(0.97, "of candidates. Quantised readings would often hit 1 exactly")
+MAX_REACH = Real(math.ceil((2 * MAX_LOG_ODDS) ** 0.5), "no reading gives a gain from further away")
+SHORT_RUN = Count(16, "readings that insertion sorts more quickly than merging")
+MAX_CLIMB = Count(5, "Newton steps to the mode, which bounds the time")
+CLIMB_CURVATURE = Real(0.5, "the least, over 1 / v_q: a step is within twice that of EM")
+ARRIVAL = Real(0.1, "times verify's bound: a squared step that ends the climb")
+
+_LOOP = Heading("The loop.")
+FALLBACK_TOLERANCE = Real(0.05, "the step that counts as converged when the tolerance is 0")
+MAX_OFFSET = Real(20, "in posterior sd: further from its anchor, mu_q loses digits")
+MAX_ANNEALED_OFFSET = Real(100, "in posterior sd from the anchor: annealing moves far")
+ANNEALING_CHANGE = Real(2, "above any tolerance, so that annealing is never cut short")
+GROUP = Count(8, "windows of a batch that a processor with vectors overlaps")
+MAX_ORIGIN_DISTANCE = Real(1000, "in posterior sd: beyond it, the reference moves its origin")
+
+_FIRST_ORDER = Heading("The first order: a cheaper E-step for a reading that is surely signal.")
+SURE_LOG_ODDS = Real(5, "clutter / signal is under 0.007, so its square is negligible")
+CUBIC_RANGE = Real(3, "the squared residuals for which small_clutter() is fitted")
+LIMIT_FALL = Real(4, "of the limit on them per unit of v_q, as the error grows")
+NEAR_CLEARANCE = Real(1.8, "just over the root of that range")
+MIN_NEAR_COST = Real(14, "a near term under e^-this of the signal's peak is left out")
+LOG_LINEAR = Real(0.007, "within this of 1, ln x is x - 1 to 3e-5")
+LOST_LOG_RATIO = Real(25, "a share under e^-this is lost in rounding the sums...")
+LOST_VARIANCE = Real(0.5, "...if they were large enough to bring v_q under this")
+
+_REFINEMENT = Heading("The refinement.")
+NEGLIGIBLE = Real(0.003, "an error, in posterior sd, that is not worth refining")
+MAX_NEAR_DOUBT = Real(0.01, "the loop's sd is short by about half of near_doubt")
+MAX_NEAR_WIDTH = Real(0.3, "v_q over the least v_k: beyond it, near_doubt says too little")
+MAX_STEPS = Count(3, "Newton steps, which bounds the time")
+MAX_STEP = Real(0.5, "in posterior sd, so that the sd stays positive")
+MIN_CURVATURE = Real(0.5, "half of a Gaussian posterior's: it keeps each step uphill")
+MAX_CORRELATION = Real(0.5, "squared and summed: it keeps a matrix safe to invert")
+MAX_WIDENING = Real(2, "of an axis's variance in one step, so that it stays finite")
+MIN_PIVOT = Real(0.01, "of a correlation matrix; no estimate comes near it")
+
+_VERDICT = Heading("The verdict.")
+ODDS_NEEDED = Real(19, "95%: against all rivals together")
+LOG_ODDS_NEEDED = Real(math.log(ODDS_NEEDED), "ln 19: 95% against there being no signal")
+LOG_FACTOR_NEEDED = Real(-3.5, "against a failed sensor, taken to be 33 times rarer")
+MIN_LOG_WEIGHT = Real(math.log(1e-6), "ln 1e-6: keeps ln w finite")
+RIVAL_DISTANCE = Real(3, "a candidate further from the estimate is another value")
+HEAD_START = Real(0.125, "of rivals, as a share of the best score: scatter is chance")
+MAX_LAG = Real(18, "a rival this far behind has odds of 1.5e-8, and is skipped")
+DECISIVE_LEAD = Real(12, "in score: even 4096 rivals together cannot make it up")
+NOISE_STEP = Real(4, "each noise that is tried for a misfit is this much wider")
+NOISE_STEPS = Count(3, "how many are tried")
+WIDEST_NOISE = Real(NOISE_STEP**NOISE_STEPS, "the sd of the widest that is tried for a misfit")
+MISFIT_MARGIN = Real(2, "in log likelihood: a smaller lead of wider noise is chance")
+CLOSE = ByAxes((2, 2.5, 2.8), "holds 95% of the noise, so a reading within it fits")
+MAJORITY = Count(55, "percent: this many close readings rule out a misfit")
+WIDTHS = [NOISE_STEP ** (k + 1) for k in range(NOISE_STEPS)]
+
+_SHORTCUT = Heading("The limits within which the shortcut's proof holds.")
+MIN_SHORTCUT_N = Count(5, "below it, scoring every pair costs no more")
+MAX_ECHO_N = Count(128, "above it, some reading is often too far out for an echo's shortcut")
+AGREEMENT = Real(4, "two good readings differ by more once in 200")
+GROUP_MARGIN = Real(2, "a group is sought this far beyond the reach of a gain")
+MAX_DRIFT = Real(0.05, "of mu_q from the group's mean, by the prior or by the loop")
+CENTRAL = Real(0.6, "some member must be this near the mean")
+CENTRAL_MARGIN = Real(0.12, "and be supported in full from this much further away")
+MAX_SCATTER = Real(2, "the members' mean square about their mean")
+SCATTER_PER_GAIN = Real(0.3, "it must also be under this times L")
+MAX_SIGNAL_SCATTER = Real(2.5, "beside an echo: a wider group's start can vary")
+OUTER_SCATTER = Real(3.8, "(CLOSE - MAX_DRIFT)^2: a member that is not close adds more")
+MAX_CELLS = Count(64, "of the histogram, which bounds the time to clear and search it")
+CELL_REACHES = Real(4, "a cell's least width: a score's readings lie in two cells")
+FRINGE_REACHES = Real(3, "a reading further from mu_q supports no rival near it")
+REACH_SLACK = Real(0.01, "added to the squared reach, to keep it from 0")
+LEAD_SLACK = Real(0.1, "added to a decisive lead, for rounding")
+NARROWING_SLACK = Real(2.5, "added to the most that a narrow q can cost, for narrow near terms")
+
+_EXPLANATIONS = Heading("Explanations.")
+MAX_RESULT_MEAN = Real(4, "times the model's limit: no estimate is further out")
+MAX_RESULT_VARIANCE = Real(100, "times its square: none is wider")
+MAX_RESULT_CORRELATION = Real(0.9, "no estimate comes near it, and it keeps the log finite")
+SUM_ROUNDING = Real(2.0**-21, "over the relative error of a variance with shared_sd in it")
+MIN_OWN_SD = Real(1e-3, "for a q whose own variance was lost to that rounding")
