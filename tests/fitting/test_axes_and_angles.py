@@ -83,6 +83,14 @@ def test_unwrapping_keeps_good_readings_together(rate, weight):
     assert np.count_nonzero(np.diff(turns)) <= 2
 
 
+def test_unwrapping_adds_no_turn_where_most_readings_are_outliers():
+    truth = 359 + 0.5 * np.arange(600)
+    for seed in range(40):
+        x = angles(truth, 0.55, seed)
+        good = np.abs(shortest(x - truth, 360)) < 6
+        assert np.ptp(np.round((unwrapped(x, 360) - truth)[good] / 360)) == 0
+
+
 def test_a_compass_on_the_seam_is_fitted_as_anywhere_else(tmp_path):
     on_seam = fit(angles(np.zeros(600)), **CIRCLE, plot=tmp_path / "seam.png")
     assert (on_seam.spec.wraps, on_seam.spec.near, on_seam.spec.error_codes) == (True, (), ())

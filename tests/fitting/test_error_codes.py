@@ -91,6 +91,20 @@ def test_a_value_that_the_level_passes_through_is_only_suggested():
     assert result.spec.weight == pytest.approx(0.3, abs=0.03)
 
 
+def test_a_few_common_values_side_by_side_are_a_reflection_and_no_codes():
+    x = simulated(weight=0)[:600].round()
+    x[::5] = np.resize([1693, 1700, 1707], 120)
+    result = fit(x)
+    assert result.spec.error_codes == ()
+    assert "values beside it are as common" in said(result)
+
+
+def test_a_value_that_repeats_among_little_signal_is_only_suggested():
+    result = fit(sprinkled(simulated(weight=0.85)[:600].round(), 1234, 0.3))
+    assert result.spec.error_codes == ()
+    assert "the other readings show little signal" in said(result)
+
+
 def test_outliers_that_were_logged_several_times_over_are_no_codes():
     assert fit(np.repeat(simulated()[:300], 6)).spec.error_codes == ()
 

@@ -1,5 +1,7 @@
 """`fit`: what it recovers from simulated and real logs, what it says, and the spec it writes."""
 
+import re
+
 import numpy as np
 import pytest
 from fitting.made_up_logs import LEVELS, T, said, simulated, sprinkled
@@ -43,6 +45,7 @@ def test_any_scale_and_offset(scale, offset):
         (sprinkled([0] * 200, 1, 0.3), 0.5),
         (sprinkled([512] * 200, 516, 0.3), 2),
         (sprinkled([23.5] * 200, 23.5625, 0.3), 0.03125),
+        (2.54 * np.random.default_rng(0).normal(1, 0.4, 600).round(), 1.27),
         (np.repeat([100, 200, 300], 100), 0.5),
         (simulated(sd=0).round(), 0.5),
         (simulated(sd=0, weight=0.6).round(), 0.5),
@@ -67,6 +70,23 @@ def test_one_freak_does_not_hide_the_near_outliers():
     rng = np.random.default_rng(0)
     x = np.append(rng.normal(38, 0.05, 500) + 0.6 * (rng.random(500) < 0.25), 60_000)
     assert fit(x).spec.noise_sd == pytest.approx(0.05, rel=0.2)
+
+
+def test_a_wide_range_does_not_turn_a_short_log_s_close_outliers_into_noise():
+    for seed in range(3, 6):
+        rng = np.random.default_rng(seed)
+        x = np.where(rng.random(25) < 0.3, rng.uniform(-40, 40, 25), rng.normal(0, 5, 25))
+        assert fit(1500 + x, range=(0, 65535)).spec.noise_sd < 1.1 * fit(1500 + x).spec.noise_sd
+
+
+def test_small_steps_are_neither_noise_nor_shared_error():
+    spec = fit(simulated(2000 + 20 * (T[:600] // 100 % 2))).spec
+    assert (spec.noise_sd, spec.shared_sd) == (pytest.approx(5, rel=0.07), 0)
+
+
+def test_the_sensor_s_own_noise_is_found_on_a_steep_ramp():
+    notes = said(fit(simulated(500 + 5.0 * T[:600], weight=0, sd=1)))
+    assert float(re.search(r"the sensor's own ([\d.]+)", notes)[1]) == pytest.approx(1, rel=0.1)
 
 
 def test_quantised_noise_is_measured():

@@ -82,6 +82,19 @@ def test_confirm_outlasts_the_runs_of_outliers_and_is_short_for_jumps(run, jump,
     assert fit_motion(x, STEPS).settings["confirm"] == confirm
 
 
+def test_a_move_during_a_long_silence_counts_as_a_jump():
+    rng = np.random.default_rng(0)
+    x = rng.normal(np.repeat(rng.choice([120.0, 240, 360], 40), 20), 2)
+    dt = np.where(np.arange(x.size) % 20, 1.0, 2000)
+    assert fit_motion(x, dt).settings["confirm"] == 3
+
+
+def test_the_noise_is_widened_to_stay_ok_through_noisy_spells():
+    x = np.random.default_rng(0).normal(SWAY, np.where(np.arange(COUNT) % 500 < 60, 4, 1))
+    results = Tracker(load_spec(**fit_motion(x, STEPS).settings)).update_batch(x)
+    assert np.mean(results["status"] == Status.OK) > 0.98
+
+
 @pytest.mark.parametrize(("start", "precision"), [(0, "float32"), (5e6, "float64")])
 def test_a_steady_rise_is_followed_without_lag_in_a_precision_that_holds_it(start, precision):
     truth = start + 3.7 * np.minimum(np.arange(COUNT), 1500)

@@ -50,6 +50,24 @@ def test_an_echo_is_found_about_a_level_that_moves(level, tmp_path):
     assert "its near clutter" in (tmp_path / "fit.svg").read_text()
 
 
+def test_an_echo_that_merges_with_the_signal_is_split_from_it():
+    rng = np.random.default_rng(0)
+    spec = fit(rng.normal(1500, 5, 600) + 22 * (rng.random(600) < 0.35)).spec
+    assert spec.noise_sd == pytest.approx(5, rel=0.1)
+    assert spec.near[0] == pytest.approx((0.35, 22, 5), rel=0.15)
+
+
+@pytest.mark.parametrize("kind", ["uniform", "Gaussian"])
+def test_close_outliers_in_half_of_the_readings_do_not_swallow_the_signal(kind):
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        if kind == "uniform":
+            x = np.where(rng.random(200) < 0.5, rng.uniform(-60, 60, 200), rng.normal(0, 5, 200))
+        else:
+            x = rng.normal(0, 5, 600) * np.where(rng.random(600) < 0.6, 5, 1)
+        assert fit(1500 + x, range=(0, 65535)).spec.noise_sd < 8
+
+
 def test_a_stray_reading_does_not_turn_the_others_into_echoes():
     spec = fit(900 + 5 * near_noise("late echo", np.random.default_rng(0), 300)).spec
     window = np.append(np.random.default_rng(1).normal(2500, 5, 15), 2400)

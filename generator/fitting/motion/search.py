@@ -44,9 +44,7 @@ _TRIALS_PER_SD = 40
 _LEAST_ACCEL, _LEAST_WALK = 1e-8, 1e-4  # noise sd: less would not show in any log
 _ACCEL_PER_WALK = 0.1  # where the climb starts, if the last fit had no momentum
 
-# Thinned readings show more noise if it is between these.
-_CLEARLY_NOISIER = 1.1  # times the noise so far
-_JUMPS = 4  # times an innovation's sd: more would be jumps, and not noise
+_CLEARLY_NOISIER = 1.1  # times the noise so far, which thinned readings must show
 
 _LIVELIER, _MOST_LIVELIER = 1.25, 60  # the motion is raised by this factor, up to so many times
 _NEARLY_AS_LIKELY = 2  # log likelihood: the edge of a 95% interval
@@ -105,7 +103,7 @@ class Search:
             self._advance(1)
             may_hide_noise = chosen == stride // 2 > 1 or first.score.spread > _LIVELY
             worth_trying = (stride == 2 or may_hide_noise) and len(series.x) >= _FEWEST * stride
-            wider = worth_trying and self._noisier(series.thinned(stride), best, first, stride)
+            wider = worth_trying and self._noisier(series.thinned(stride), best, stride)
             if wider and not self._misses_motion(series, wider.trial):
                 best, chosen = wider, stride
         self._advance(1)
@@ -180,11 +178,10 @@ class Search:
         best = wandering if wandering.likelihood > smooth.likelihood + clear else smooth
         return both if both.likelihood > best.likelihood + 2 * clear else best
 
-    def _noisier(self, thinned: Series, best: Fitted, first: Fitted, stride: int) -> Fitted | None:
+    def _noisier(self, thinned: Series, best: Fitted, stride: int) -> Fitted | None:
         """The fit to a thinned series, if it clearly shows more noise."""
         wider = self._best_motion(thinned, best.trial, stride)
-        most = _JUMPS * first.score.spread * first.trial.noise_sd
-        if not _CLEARLY_NOISIER * best.trial.noise_sd < wider.trial.noise_sd < most:
+        if wider.trial.noise_sd <= _CLEARLY_NOISIER * best.trial.noise_sd:
             return None
         held = wider.trial._replace(noise_sd=best.trial.noise_sd)
         gain = wider.likelihood - self._climb(thinned, held, wider.motions).likelihood
