@@ -7,11 +7,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from cluttergen.fitting.noise import Noise
+from cluttergen.reference.model import Array
 
 _NOTICEABLE = 4.0  # noise sd, from one end of a window to the other
 _MOSTLY = 0.5  # share of windows
 _MAX_WINDOWS = 2000  # bounds the time
 _FASTEST = 0.9  # quantile: the liveliest part of a log, but for its freaks
+_MOMENTUM = 1 / 3  # the mean product of successive steps' signs, if two in three go the same way
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,16 @@ class Movement:
         return self.drift / 3
 
 
-def travels(noise: Noise) -> bool:
-    """Whether the level goes far between its steps, however slowly."""
+def has_momentum(steps: Array, expected: Array | float = 0.0) -> bool:
+    """A step of noise, averaged or not, is no more likely to go on the same way than to turn."""
+    ways = np.sign(steps - expected)[steps != 0]  # a coarse sensor's repeats go neither way
+    return bool(np.sum(ways[1:] * ways[:-1]) > _MOMENTUM * ways.size)
+
+
+def travels(x: Array, noise: Noise) -> bool:
+    """Whether the value swings too quickly for the level, or that goes far between its steps."""
+    if has_momentum(np.diff(x[np.isfinite(x)])):
+        return True
     low, high = noise.path.bounds
     good = np.flatnonzero(noise.anchored)
     if good.size == 0:

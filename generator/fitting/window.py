@@ -134,7 +134,7 @@ class _Windows:
             text += f" with {steps} step{'s' * (steps > 1)}" if steps else ""
         is_held = noise.count < int(np.isfinite(self.sifted.x).sum())
         found = [text, *findings.noise_warnings(noise.signal.sum(), is_held)]
-        if travels(noise) and not self.movement.drift:
+        if travels(self.sifted.x, noise) and not self.movement.drift:
             trackers = "--track" + " or `run --auto`" * self.sample.suits_auto
             found.append(f"the value moves in this log; {trackers} would follow it with less lag")
         return found

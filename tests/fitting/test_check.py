@@ -65,6 +65,12 @@ def test_a_tracker_is_suggested_where_the_value_moves_slowly(level):
     assert ("--track" in notes) == ("--auto" in notes) == (level in ("ramp", "swaying"))
 
 
+@pytest.mark.usefixtures("unchecked")
+def test_a_tracker_is_suggested_for_a_swing_so_quick_that_it_passes_for_noise():
+    result = fit(simulated(2000 + 50 * np.sin(np.arange(600) / 2), weight=0.03))
+    assert "--track or `run --auto`" in said(result)
+
+
 def test_a_log_of_nothing_but_clutter_says_so_first():
     assert "little signal" in fit(simulated(weight=1)[:300], range=(0, 4000)).notes[0]
 

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from cluttergen.fitting.choices import MIN_WEIGHT
 from cluttergen.fitting.motion.scoring import Score, Scorer, Trial
 from cluttergen.fitting.motion.series import Series
+from cluttergen.fitting.movement import has_momentum
 from cluttergen.reference import Status
 from cluttergen.reference.model import Array
 from cluttergen.spec.keys import CONFIRM
@@ -23,7 +24,6 @@ _CLEAR_GAIN = 5.0  # in log likelihood, for one more parameter
 _CLEAR_SHARE = 0.003  # of readings that are OK
 _MAX_SPREAD = 3.0  # of an innovation, in noise sd. Beyond it, the log cannot show the noise
 _MAX_WIDENING = 1.5  # of correlated noise, whose readings say less than as many independent ones
-_MOMENTUM = 1 / 3  # the mean product of successive steps' signs, if two in three go the same way
 _MOTIONS = ("accel_sd", "walk_sd")
 _SMALL_BENDS, _THEIR_SIZE = 0.15, 0.46  # a quantile of second differences, and its value in sd
 _ROUNDING = 1e-13  # relative: a smaller second difference is none
@@ -188,14 +188,10 @@ class Search:
         return wider if gain > _CLEAR_GAIN else None
 
     def _misses_motion(self, series: Series, trial: Trial) -> bool:
-        """Whether what the trial calls noise has momentum, as a swing too quick for it has.
-
-        A step of noise, averaged or not, is no more likely to go on the same way than to turn back.
-        """
+        """Whether what the trial calls noise has momentum, as a swing too quick for it has."""
         steps = np.diff(series.x)
         expected = self._scorer.forecast(series, trial).rate[1:] * series.dt[1:]
-        ways = np.sign(steps - expected)[steps != 0]  # a coarse sensor's repeats go neither way
-        return bool(np.sum(ways[1:] * ways[:-1]) > _MOMENTUM * ways.size)
+        return has_momentum(steps, expected)
 
     def _liveliest(self, series: Series, best: Fitted, stride: int) -> Trial:
         """The most motion that fits nearly as well as the likeliest. Too little costs far more."""
