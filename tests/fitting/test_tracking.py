@@ -73,7 +73,7 @@ def test_the_command_writes_a_checked_tracker_with_its_codes_and_a_plot(tmp_path
     )
     assert done.returncode == 0
     fitted = load_spec(spec)
-    assert (fitted.is_tracker, fitted.error_codes) == (True, (0,))
+    assert (fitted.accel_sd > 0, fitted.error_codes) == (True, (0,))
     assert (fitted.near, fitted.shared_sd) == ((), 0)
     assert fitted.noise_sd == pytest.approx(5, rel=0.1)
     assert re.search(r"# accel sd .*\n(# .*\n)*accel_sd = ", spec.read_text())
