@@ -41,7 +41,7 @@ def _print_build(build: Build, unit: str) -> None:
 def _print(found: Verification) -> None:
     spec, where = found.spec, f"{found.target} (emulated)" if found.target else "this machine"
     kernel = kernel_for(spec)
-    print(f"{spec.name}: {kernel.title}, {spec.precision}, on {where}, bound {found.bound:g}")
+    print(f"{spec.name}: {kernel.title}, {spec.precision}, on {where}, {kernel.agreement}")
     for build in found.builds:
         _print_build(build, kernel.unit)
     if found.not_built:

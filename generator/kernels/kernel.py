@@ -134,6 +134,11 @@ class Kernel(ABC):
         RandomState gives the same numbers in every NumPy, so a seed can be replayed anywhere.
         """
 
+    @property
+    def agreement(self) -> str:
+        """How near the reference its cases hold the C."""
+        return f"bound {self.interface.precision.bound:g}"
+
     def weakness(self) -> str | None:
         """What in the spec makes close calls common, and the cure, if that is known."""
         return None

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.random import RandomState
 
-from cluttergen.kernels.auto import api, context, drawing, self_test, workloads
+from cluttergen.kernels.auto import api, context, drawing, self_test, sequence, workloads
 from cluttergen.kernels.interface import Interface
 from cluttergen.kernels.kernel import Case, Kernel, Workload
 from cluttergen.kernels.script import Variable
@@ -65,6 +65,11 @@ class AutoKernel(Kernel):
 
     def cases(self, rng: RandomState, count: int) -> list[Case]:
         return drawing.cases(rng, self.spec, count)
+
+    @property
+    def agreement(self) -> str:
+        is_exact = self.spec.precision == "int32"
+        return "bit for bit" if is_exact else f"each step within {sequence.ROUNDINGS} roundings"
 
     def workloads(self) -> tuple[Workload, Workload]:
         return workloads.workloads(self.spec)
