@@ -7,19 +7,17 @@ import textwrap
 from typing import Any
 
 import jinja2
-import numpy as np
 
 from cluttergen import reference
 from cluttergen.codegen.conditionals import settle
 from cluttergen.codegen.placement import mark_definitions
 from cluttergen.codegen.plain import without_lanes
 from cluttergen.codegen.unused import without_unused_macros
-from cluttergen.kernels import kernel_for
+from cluttergen.kernels import kernel_for, model_check
 from cluttergen.kernels.interface import SELF_TEST, Interface, Struct
 from cluttergen.kernels.kernel import Kernel
 from cluttergen.spec import Spec
 from cluttergen.spec.cores import CORES
-from cluttergen.spec.limits import MAX_RATIO, MIN_RATIO
 from cluttergen.spec.precision import PRECISIONS
 from cluttergen.version import VERSION
 
@@ -85,9 +83,7 @@ def _context(kernel: Kernel) -> dict[str, Any]:
         "api": {each.name: interface.prototype(each) for each in [*interface.functions, SELF_TEST]},
         "lanes": kernel.lane_sets,
         "core": spec.core,
-        "min_ratio": MIN_RATIO,
-        "max_ratio": MAX_RATIO,
-        "below_one": np.nextafter(precision.dtype(1), precision.dtype(0)),
+        "model_check": model_check,
         "log": math.log,
         "comment": lambda text: _comment(interface.spell(text)),
         "members": functools.partial(_members, interface),
@@ -109,7 +105,6 @@ def render_template(template: str, spec: Spec, **extra: Any) -> str:
 
 def _specialised(source: str, spec: Spec) -> str:
     """Only what this spec and its core can use."""
-    source = source.replace("\nNOINLINE ", "\nAVR_NO_INLINE ")  # templates/tracker's word for it
     source = settle(source, _OWN_MACROS)
     if not kernel_for(spec).lane_sets:
         source = without_lanes(source)

@@ -1,6 +1,6 @@
 """A reference's rules as the C's constants, for templates/common/constants.c.j2."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -18,16 +18,14 @@ def _count(value: int) -> str:
     return f"{value}U" if value < 2**15 else f"UINT32_C({value})"
 
 
-def defines(
-    rules: ModuleType, literal: Callable[[Any], str], unused: Collection[str]
-) -> dict[str, list[Define]]:
+def defines(rules: ModuleType, literal: Callable[[Any], str]) -> dict[str, list[Define]]:
     """By heading, in the module's order. `literal` writes each rule that is no count."""
     groups: dict[str, list[Define]] = {}
     heading = ""
     for name, rule in vars(rules).items():
         if isinstance(rule, Heading):
             heading = rule.text
-        elif isinstance(rule, Rule) and name not in unused:
+        elif isinstance(rule, Rule):
             value = _count(rule) if isinstance(rule, Count) else literal(rule)
             groups.setdefault(heading, []).append(Define(name, value, rule.reason))
     return groups

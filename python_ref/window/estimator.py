@@ -16,8 +16,6 @@ from .verdict import judge
 
 Start = Literal["mode", "paper"]
 
-SETTLED = rules.FALLBACK_TOLERANCE
-
 
 @dataclass(frozen=True)
 class Solver:

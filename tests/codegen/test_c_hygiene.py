@@ -5,6 +5,7 @@ import re
 import pytest
 from elftools.elf.constants import SH_FLAGS
 from elftools.elf.elffile import ELFFile
+from kernels.auto.specs import VARIETY as AUTO_VARIETY
 from sensors import LIDAR, PAPER, VARIETY
 from support import ROOT, need, run
 
@@ -25,7 +26,8 @@ CROSS = {
     "rv32": "riscv64-unknown-elf-gcc -march=rv32imc -mabi=ilp32 -ffreestanding",
     "avr": "avr-gcc -mmcu=atmega328p",
 }
-EVERY_KERNEL = VARIETY | {
+EVERY_KERNEL = VARIETY | {f"auto-{name}": spec for name, spec in AUTO_VARIETY.items()}
+EVERY_KERNEL |= {
     path.stem: load_spec(path) for path in sorted(ROOT.glob("tests/mutants/specs/*.toml"))
 }
 every_spec = pytest.mark.parametrize("spec", VARIETY.values(), ids=VARIETY)

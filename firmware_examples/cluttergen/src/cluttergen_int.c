@@ -674,7 +674,10 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
         t->former_gate = gate;
         t->jump_run = t->agreeing;
         /* A value that was never confirmed and has no gate is nothing to go back to. */
-        t->probation = (uint8_t)(((t->pending == 0U) || (gate > 0U)) ? (PROBATION + 1U) : 0U);
+        t->probation = 0U;
+        if ((t->pending == 0U) || (gate > 0U)) {
+            t->probation = PROBATION + 1U;
+        }
         count_sighting(t);
         t->pending = (uint8_t)(is_noiseless(t) ? NOISELESS : PENDING);
         restart(t, x);

@@ -9,7 +9,6 @@ from cluttergen.kernels.interface import REAL, Interface
 from cluttergen.reference.auto import ARITHMETIC, rules
 from cluttergen.reference.auto.arithmetic import Integers
 from cluttergen.spec import Spec
-from cluttergen.spec.keys import MAX_CONFIRM
 
 REFUSED = 0xBAD0DE1
 _SET_BY_RESTART = ("anchor", "mean", "rate", "ahead", "deviation", "misses", "agreeing", "filters")
@@ -37,7 +36,7 @@ def _of_arithmetic(spec: Spec, literal: Callable[[float], str]) -> list[Define]:
             Define("MIN_SD", literal(a.min_sd), "its square is a normal number"),
             Define("MAX_SD", literal(a.max_sd), "its square is finite"),
         ]
-    limits = [
+    return [
         Define("ONE", f"{a.one}U", "as a fraction, and one count as an offset"),
         Define("FRACTION_BITS", f"{a.one.bit_length() - 1}U", "ONE is 2 to this power"),
         Define("TINY", f"{a.tiny}U", "keeps a divisor from 0"),
@@ -45,9 +44,8 @@ def _of_arithmetic(spec: Spec, literal: Callable[[float], str]) -> list[Define]:
         Define("LIMIT", f"UINT32_C(0x{a.limit:X})", "of a magnitude that is multiplied by ONE"),
         Define("FARTHEST", f"UINT32_C(0x{a.farthest:X})", "counts: a greater difference is cut"),
         Define("MAX_RATIO", f"{a.max_ratio}U", "of two times, which bounds the loop that divides"),
+        Define("MAX_TURN", f"UINT32_C({a.max_turn})", "of an angle, in counts"),
     ]
-    turn = Define("MAX_TURN", f"UINT32_C({a.max_turn})", "of an angle, in counts")
-    return [*limits, turn] if spec.wraps else limits
 
 
 def context(spec: Spec, interface: Interface) -> dict[str, Any]:
@@ -64,7 +62,7 @@ def context(spec: Spec, interface: Interface) -> dict[str, Any]:
     def of_rule(rule: int) -> str:
         return fraction(rule) if isinstance(rule, rules.Sixtyfourths) else magnitude(rule)
 
-    constants = defines(rules, of_rule, unused=[] if spec.range else ["CHAOS"])
+    constants = defines(rules, of_rule)
     constants["The limits of the arithmetic."] = _of_arithmetic(spec, literal)
     if integer:
         for group in constants.values():
@@ -94,5 +92,4 @@ def context(spec: Spec, interface: Interface) -> dict[str, Any]:
         ],
         "layout": layout(interface),
         "refused": REFUSED,
-        "max_confirm": MAX_CONFIRM,
     }

@@ -99,8 +99,8 @@ def _state(spec: Spec) -> list[Struct]:
     axis = [
         *(Field(f"{name}_variance") for name in ("noise", "accel", "walk")),
         Field("max_variance", "at which a track is lost"),
-        Field("wide", "twice a running mean of the innovation's variance"),
-        *[Field("width", "this axis's part of the signal's odds")] * len(shape),
+        Field("variance_limit", "the most for OK; it follows the innovations' variance"),
+        *[Field("peak_scale", "its factor in the peak likelihood")] * len(shape),
     ]
     stuck = [
         Field("repeats", "of the last reading, in a row", "uint16_t"),
@@ -117,7 +117,7 @@ def _state(spec: Spec) -> list[Struct]:
         Field("tracks", "the holder, then two challengers", "@_track", (3,)),
         Field("misfit", "odds that the noise is wider than the model's"),
         Field("weight", "the model's, but never 0"),
-        Field("height", "the part of the signal's odds that all readings share"),
+        Field("peak_scale", "the factor of the peak likelihood that all readings share"),
         Field("axis", type="@_axis", shape=shape),
         Field("tag", "by which @_tracker_resume() knows a saved state", "uint32_t"),
     ]

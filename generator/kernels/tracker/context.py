@@ -14,8 +14,7 @@ from cluttergen.kernels.tracker import running
 from cluttergen.reference.rule import ByAxes
 from cluttergen.reference.tracker import rules
 from cluttergen.spec import Spec
-from cluttergen.spec.keys import MAX_CONFIRM, TIME_UNITS
-from cluttergen.spec.limits import MAX_NEAR_RATIO, MIN_NEAR_RATIO, MIN_TURN
+from cluttergen.spec.keys import TIME_UNITS
 from cluttergen.version import VERSION
 
 _SKETCH_MS = 50  # between the sketch's readings, if the spec does not say
@@ -28,29 +27,15 @@ def _layout(spec: Spec, interface: Interface) -> int:
     return zlib.crc32(repr((VERSION, spec.precision, spec.kind, slots)).encode())
 
 
-def _is_gated(spec: Spec) -> bool:
-    """Whether the C has is_far(). There is none for a circle or an echo."""
-    return not (spec.wraps or spec.near)
-
-
 def _constants(spec: Spec, interface: Interface) -> dict[str, list[Define]]:
     precision, arithmetic = interface.precision, running.arithmetic_of(spec)
-    needed = {
-        "MAX_TURNS": spec.wraps,
-        "ROUTINE_LIKELIHOOD": not spec.near,
-        "NEGLIGIBLE": spec.near,
-        "MIN_DIVISOR": spec.axes > 1,
-        "GATE": _is_gated(spec),
-        "MAX_CLUTTER_DISTANCE": spec.kind == "gaussian",
-        "MAX_CLUTTER_SDS": spec.kind == "gaussian",
-    }
 
     def literal(rule: float | ByAxes) -> str:
         return precision.literal(rule.of(spec.axes) if isinstance(rule, ByAxes) else rule)
 
     limits = [
         ("MAX_RATE_VARIANCE", arithmetic.max_rate_sd**2, "a track is lost at it, before overflow"),
-        ("MARGIN", arithmetic.margin, "32 times the rounding error"),
+        ("MARGIN", arithmetic.margin, f"{running.MARGIN_ROUNDINGS} times the rounding error"),
         ("ROUNDING", arithmetic.rounding, "the sd of rounding a number, over its size"),
     ]
     if spec.kind == "per_reading":
@@ -59,8 +44,7 @@ def _constants(spec: Spec, interface: Interface) -> dict[str, list[Define]]:
         least = tiny if spec.axes > 1 else 1e-6 / precision.max_magnitude
         limits.append(("MIN_DENSITY", least, "of clutter, so that likelihoods stay finite"))
     of_type = [Define(name, literal(value), reason) for name, value, reason in limits]
-    unused = [name for name in needed if not needed[name]]
-    return defines(rules, literal, unused) | {f"The limits of a {precision.c_type}.": of_type}
+    return defines(rules, literal) | {f"The limits of a {precision.c_type}.": of_type}
 
 
 def _each_axis(indices: list[str], operator: str = "", *, caller: Callable[[], str]) -> str:
@@ -88,19 +72,18 @@ def context(spec: Spec, interface: Interface) -> dict[str, Any]:
     """See Kernel.context."""
     vector, fields = spec.axes > 1, list(interface.initializers)
     indices = [f"[{a}]" for a in range(spec.axes)] if vector else [""]
-    return _sketch_times(spec) | {
-        "constants": _constants(spec, interface),
-        "student_power": rules.STUDENT_POWER[spec.axes],
-        "vector": vector,
-        "indices": indices,
-        "each_axis": partial(_each_axis, indices),
-        "per_axis": "OUTLINED" if vector else "static inline",
-        "shared": any(axis.shared_sd for axis in spec.per_axis),
-        "gated": _is_gated(spec),
-        "per_reading": spec.kind == "per_reading",
-        "min_turn": MIN_TURN,
-        "max_confirm": MAX_CONFIRM,
-        "near_ratios": (MIN_NEAR_RATIO, MAX_NEAR_RATIO),
-        "layout": _layout(spec, interface),
-        "after_confirm": fields[fields.index("confirm") + 1 :],
-    }
+    return (
+        _sketch_times(spec)
+        | {
+            "constants": _constants(spec, interface),
+            "student_power": rules.STUDENT_POWER[spec.axes],
+            "vector": vector,
+            "indices": indices,
+            "each_axis": partial(_each_axis, indices),
+            "per_axis": "OUTLINED" if vector else "static inline",
+            "gated": not (spec.wraps or spec.near),  # is_far() knows no circle or echo
+            "per_reading": spec.kind == "per_reading",
+            "layout": _layout(spec, interface),
+            "after_confirm": fields[fields.index("confirm") + 1 :],
+        }
+    )

@@ -13,6 +13,9 @@ from cluttergen.spec import Spec
 from cluttergen.spec.motion import motion_of
 from cluttergen.spec.precision import PRECISIONS
 
+_RATE_HEADROOM = 1e3  # a rate's sd may grow this far past the greatest that a model can give
+MARGIN_ROUNDINGS = 32  # that are added to a variance, so that it cannot cancel to 0
+
 
 def variables(spec: Spec, ram: int | None) -> Mapping[str, Variable]:
     """See Kernel.variables. A small core has no flash to spare for reading a tracker's fields."""
@@ -29,7 +32,8 @@ def arithmetic_of(spec: Spec) -> Arithmetic:
     precision = PRECISIONS[spec.precision]
     real = np.finfo(precision.dtype)
     eps = float(real.eps)
-    return Arithmetic(1e3 * precision.max_noise_sd, 32 * eps, float(real.max), eps / math.sqrt(12))
+    max_rate_sd = _RATE_HEADROOM * precision.max_noise_sd
+    return Arithmetic(max_rate_sd, MARGIN_ROUNDINGS * eps, float(real.max), eps / math.sqrt(12))
 
 
 def axes_of(spec: Spec) -> list[Axis]:

@@ -11,7 +11,6 @@ from cluttergen.kernels.window.context import common_context
 from cluttergen.kernels.window.description import WindowKernel
 from cluttergen.kernels.window.sensor import sensor_of
 from cluttergen.kernels.window.workloads import drive_estimates, inlier_windows
-from cluttergen.reference.vector import explanation, start, steps, verdict
 
 _APART = 8.0  # in noise sd: too far to be one group, and too near for the loop to skip either
 
@@ -60,10 +59,4 @@ class VectorKernel(WindowKernel):
             "pairs": [Pair(*pair) for pair in itertools.combinations(axes, 2)],
             "entry": _entry,
             "grouped": False,
-            "vector": {
-                "start": start,
-                "steps": steps,
-                "verdict": verdict,
-                "explanation": explanation,
-            },
         }

@@ -9,15 +9,8 @@ from cluttergen.kernels.window.lanes import has_integer_lanes, lane_sets
 from cluttergen.reference.rule import ByAxes
 from cluttergen.reference.window import rules
 from cluttergen.spec import Spec
-from cluttergen.spec.limits import MAX_NEAR_RATIO, MAX_RATIO, MIN_NEAR_RATIO, MIN_TURN
+from cluttergen.spec.limits import MAX_RATIO
 from cluttergen.spec.precision import PRECISIONS
-
-# A little wider than the spec's, so that rounding cannot make its own model invalid.
-_NEAR_LIMITS = {
-    "least_sd": round(0.99 * MIN_NEAR_RATIO, 6),
-    "most": round(1.01 * MAX_NEAR_RATIO),
-    "least_signal": 0.0009,
-}
 
 
 def _quadrature() -> dict[str, list[float]]:
@@ -61,7 +54,7 @@ def _constants(spec: Spec) -> dict[str, list[Define]]:
         text = PRECISIONS[spec.precision].literal(value)
         return f"({text})" if value < 0 else text
 
-    return defines(rules, literal, ())
+    return defines(rules, literal)
 
 
 def _shortcut_limits(spec: Spec) -> dict[str, float]:
@@ -108,7 +101,5 @@ def context(spec: Spec) -> dict[str, Any]:
         "max_gain_lanes": "lane_splat(s->max_gain)" if uniform else "lane_load(&w->max_gain[i])",
         "log_odds_lanes": "lane_splat(s->log_odds)" if uniform else "lane_load(&w->log_odds[i])",
         "quadrature": _quadrature(),
-        "least_turn": 0.99 * MIN_TURN,
-        "near_limits": _NEAR_LIMITS,
         "signal_weight": lambda s: f"{s}signal_weight" if spec.near else "1.0f - model->weight",
     }

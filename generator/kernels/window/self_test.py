@@ -24,7 +24,7 @@ from cluttergen.reference import Gaussian, Status
 from cluttergen.reference.choices import EXACT, Choices
 from cluttergen.reference.model import Array, Model, shortest
 from cluttergen.reference.vector.estimator import VectorEstimate
-from cluttergen.reference.window.estimator import SETTLED
+from cluttergen.reference.window.rules import FALLBACK_TOLERANCE
 from cluttergen.reference.window.stream import Ring
 from cluttergen.spec import Spec
 from cluttergen.spec.precision import PRECISIONS
@@ -133,7 +133,7 @@ def _firm_limits(
 ) -> dict[str, tuple[float, float]] | None:
     """Limits on the numbers of a result, or None if a close call could change it."""
     tolerance = TOLERANCE[spec.precision]
-    real, stop = PRECISIONS[spec.precision].dtype, spec.solver().tolerance or SETTLED
+    real, stop = PRECISIONS[spec.precision].dtype, spec.solver().tolerance or FALLBACK_TOLERANCE
     # The C rounds each move, so a long way from the start to a narrow q is a close call too.
     eps = float(np.finfo(real).eps)
     if (4 * eps * _travel(spec, recipe, exact) > min(tolerance, stop) * exact.sd).any():

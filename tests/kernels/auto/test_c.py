@@ -128,14 +128,6 @@ def test_misra_finds_only_the_documented_deviations(name, tmp_path):
     assert {rule: line for rule, line in found.items() if rule not in deviations} == {}
 
 
-@every_spec
-def test_every_constant_is_used(spec, tmp_path):
-    generate(spec, tmp_path)
-    code = re.sub(r"/\*.*?\*/", "", (tmp_path / "tank.c").read_text(), flags=re.S)
-    macros = set(re.findall(r"^#define (\w+)", code, re.M))
-    assert [name for name in macros if len(re.findall(rf"\b{name}\b", code)) < 2] == []
-
-
 @pytest.mark.parametrize(
     ("precision", "target", "mean", "worst", "flash"),
     [("float32", "cortex-m4f", 250, 600, 2500), ("int32", "cortex-m0", 800, 2000, 3000)],

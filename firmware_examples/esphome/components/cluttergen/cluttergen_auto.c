@@ -192,8 +192,8 @@ INLINE bool is_in_reach(real x)
 
 PLACED static bool is_sane(const cluttergen_auto_model *model)
 {
-    bool sane = (model->confirm >= 1U) && (model->confirm <= 100U);
-    sane = sane && (model->stuck_after != 1U);
+    bool sane = (model->confirm >= 1U) && (model->confirm <= 100U) &&
+                ((model->stuck_after == 0U) || (model->stuck_after >= 2U));
     sane = sane && is_in_reach(model->low) && is_in_reach(model->high) && (model->low < model->high);
     return sane;
 }
@@ -650,7 +650,10 @@ PLACED static void miss(auto_tracker *t, real x, offset predicted, magnitude gat
         t->former_gate = gate;
         t->jump_run = t->agreeing;
         /* A value that was never confirmed and has no gate is nothing to go back to. */
-        t->probation = (uint8_t)(((t->pending == 0U) || (gate > 0.0f)) ? (PROBATION + 1U) : 0U);
+        t->probation = 0U;
+        if ((t->pending == 0U) || (gate > 0.0f)) {
+            t->probation = PROBATION + 1U;
+        }
         count_sighting(t);
         t->pending = (uint8_t)(is_noiseless(t) ? NOISELESS : PENDING);
         restart(t, x);

@@ -19,9 +19,9 @@ typedef cluttergen_tracker_real real;
 
 /* On an AVR, a few large stack frames cost far more code and stack than many small ones. */
 #if defined(__AVR__) && defined(__GNUC__)
-#define NOINLINE static __attribute__((noinline))
+#define AVR_NO_INLINE static __attribute__((noinline))
 #else
-#define NOINLINE static inline
+#define AVR_NO_INLINE static inline
 #endif
 
 /* CLUTTERGEN_TRACKER_SECTION moves the code: see the header. Each definition gets a section of its own, so
@@ -131,12 +131,10 @@ PLACED_DATA const cluttergen_tracker_model cluttergen_tracker_default_model = {
 typedef uint32_t real_bits;
 #define SIGN_BIT 0x80000000U
 #define FRACTION_BITS 23U
-#define REAL_MIN FLT_MIN
 #define REAL_MAX FLT_MAX
 
-#define RSQRT_GUESS 0x5F375A86U    /* less half of x's bits, within 3.5% of 1/sqrt(x) */
+#define RSQRT_GUESS 0x5F375A86U /* less half of x's bits, within 3.5% of 1/sqrt(x) */
 #define RSQRT_STEPS 2U
-#define EXP_LINEAR 0.003f /* within this of 0, e^x is 1 + x */
 
 typedef union {
     real value;
@@ -148,7 +146,7 @@ typedef union {
 
 /* An integer that rises with *x, wrapping at 0, with NaNs beyond the infinities. Untrusted numbers
  * are compared only through it, because -ffast-math deletes floating-point tests for NaN. */
-PLACED NOINLINE real_bits key_of(const real *x)
+PLACED AVR_NO_INLINE real_bits key_of(const real *x)
 {
     real_view view;
     view.value = *x;
@@ -161,8 +159,8 @@ PLACED static inline bool within(const real *x, real low, real high)
     return (key_of(x) - key_of(&low)) <= (key_of(&high) - key_of(&low));
 }
 
-/* 1 / sqrt(x) for x from 4 REAL_MIN to REAL_MAX / 8 (beyond, a flush to zero could spoil it).
- * Relative error: under 5e-6 (float32) or 5e-16 (float64). */
+/* 1 / sqrt(x) for x from 4 times the least normal number to an eighth of the greatest (beyond, a
+ * flush to zero could spoil it). Relative error: under 5e-6 (float32) or 5e-16 (float64). */
 PLACED static inline real real_rsqrt(real x)
 {
     const real half = 0.5f * x;
@@ -175,22 +173,18 @@ PLACED static inline real real_rsqrt(real x)
     return y.value;
 }
 
-typedef real lane;
-#define lane_const(c) (c)
-#define lane_mul_add(a, b, c) ((c) + ((a) * (b)))
-
 /* 2^f for |f| <= 1/2. */
-PLACED static inline lane exp2_series(lane f)
+PLACED static inline real exp2_series(real f)
 {
-    lane p = lane_mul_add(f, lane_const(0.00965671029f), lane_const(0.0558382829f));
-    p = lane_mul_add(f, p, lane_const(0.240225301f));
-    p = lane_mul_add(f, p, lane_const(0.693136734f));
-    return lane_mul_add(f, p, lane_const(1.0f));
+    real p = 0.0558382829f + (f * 0.00965671029f);
+    p = 0.240225301f + (f * p);
+    p = 0.693136734f + (f * p);
+    return 1.0f + (f * p);
 }
 
 /* e^(-x / 2) for |x| up to 160, as 2^-k 2^f with a whole k. Its relative error is under 2e-5
  * (float32) or 3e-14 (float64). */
-PLACED static inline real bell(real x)
+PLACED static inline real exp_minus_half(real x)
 {
     const real y = x * 0.7213475204444817f;
     const real_bits no_fraction = (real_bits)1U << FRACTION_BITS; /* reals from here up are whole */
@@ -222,12 +216,12 @@ PLACED static inline bool exceeds(real a, real b)
     return left.bits > right.bits;
 }
 
-PLACED NOINLINE real at_most(real x, real limit)
+PLACED AVR_NO_INLINE real at_most(real x, real limit)
 {
     return exceeds(x, limit) ? limit : x;
 }
 
-PLACED NOINLINE real at_least(real x, real limit)
+PLACED AVR_NO_INLINE real at_least(real x, real limit)
 {
     return exceeds(limit, x) ? limit : x;
 }
@@ -266,13 +260,14 @@ PLACED OUTLINED bool is_between(const real *x, real low, real high)
     return within(x, low, high);
 }
 
-PLACED NOINLINE bool scales_are_sane(const cluttergen_tracker_model *model)
+PLACED AVR_NO_INLINE bool scales_are_sane(const cluttergen_tracker_model *model)
 {
     bool sane = is_between(&model->noise_sd, 1.0e-15f, 1.0e+12f);
     if (sane) {
         const real limit = at_most(model->noise_sd * 1.0e+15f, 1.0e+16f);
         const real least = at_least(model->noise_sd * 1.0e-6f, 1.0e-18f);
-        sane = is_between(&model->low, -limit, limit) && is_between(&model->high, -limit, limit) &&
+        sane = is_between(&model->low, -limit, limit) &&
+               is_between(&model->high, -limit, limit) &&
                ((model->high - model->low) >= least) &&
                is_between(&model->prior_mean, -limit, limit) &&
                is_between(&model->prior_sd, least, limit) &&
@@ -285,14 +280,15 @@ PLACED NOINLINE bool scales_are_sane(const cluttergen_tracker_model *model)
 
 PLACED static inline bool is_sane(const cluttergen_tracker_model *model)
 {
-    return (model != NULL) && is_between(&model->weight, 0.0f, 0.99999994f) &&
+    return (model != NULL) &&
+           is_between(&model->weight, 0.0f, 0.99999994f) &&
            (model->confirm >= 1U) && (model->confirm <= 100U) &&
-           (model->stuck_after != 1U) &&
+           ((model->stuck_after == 0U) || (model->stuck_after >= 2U)) &&
            scales_are_sane(model);
 }
 
 /* Once x is known to be finite, -ffast-math can do no harm to comparing it. */
-PLACED NOINLINE bool is_reading(const cluttergen_tracker_model *model, const real *x)
+PLACED AVR_NO_INLINE bool is_reading(const cluttergen_tracker_model *model, const real *x)
 {
     return is_finite(x) && (*x >= model->low) && (*x <= model->high);
 }
@@ -347,7 +343,7 @@ PLACED static inline bool predict(const axis *ax, belief *b, real dt)
 }
 
 /* Whether e^2 > GATE V for a reading dt ahead. The belief is not advanced to find out. */
-PLACED NOINLINE bool is_far(const axis *ax, const belief *b, real x, real dt)
+PLACED AVR_NO_INLINE bool is_far(const axis *ax, const belief *b, real x, real dt)
 {
     const real rate_part = b->rate_variance + ((ax->accel_variance * dt) * (1.0f / 3.0f));
     const real growth = (b->covariance + b->covariance + ax->walk_variance) + (dt * rate_part);
@@ -449,7 +445,7 @@ PLACED OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, 
     if (exceeds(REACH, distance) && (k->share > 0U)) {
         m->peak = peak_of(peak_scale, m);
         if (exceeds(FAR_AWAY, distance)) {
-            m->likelihood = m->peak * bell(distance);
+            m->likelihood = m->peak * exp_minus_half(distance);
         }
     }
 }
@@ -459,7 +455,7 @@ PLACED OUTLINED void weigh(const cluttergen_tracker_tracker *t, const track *k, 
 #define TRACKS 3U /* the holder is the first */
 
 /* Shares fade with each reading. The holder's is rounded up, so it never fades to empty. */
-PLACED NOINLINE void fade_shares(cluttergen_tracker_tracker *t)
+PLACED AVR_NO_INLINE void fade_shares(cluttergen_tracker_tracker *t)
 {
     const uint32_t kept = FULL_SHARE - t->gain;
     t->tracks[0].share = (uint16_t)(((t->tracks[0].share * kept) + (FULL_SHARE - 1U)) / FULL_SHARE);
@@ -468,7 +464,7 @@ PLACED NOINLINE void fade_shares(cluttergen_tracker_tracker *t)
 }
 
 /* evidence *= likelihood + w, within limits. */
-PLACED NOINLINE void update_evidence(const cluttergen_tracker_tracker *t, track *k, real likelihood)
+PLACED AVR_NO_INLINE void update_evidence(const cluttergen_tracker_tracker *t, track *k, real likelihood)
 {
     const real evidence = k->evidence * at_least(likelihood + t->weight, MIN_LIKELIHOOD);
     k->evidence = at_most(at_least(evidence, 1.0f), MAX_EVIDENCE);
@@ -477,7 +473,7 @@ PLACED NOINLINE void update_evidence(const cluttergen_tracker_tracker *t, track 
 /* A CUSUM of the odds that the noise is wider than the model says:
  *     misfit *= (MISFIT_LEAK + Student's likelihood) / (1 + likelihood)
  * A reading that is usual, or out of reach, can only lower them. */
-PLACED NOINLINE void update_misfit(cluttergen_tracker_tracker *t, const match *m)
+PLACED AVR_NO_INLINE void update_misfit(cluttergen_tracker_tracker *t, const match *m)
 {
     if (exceeds(t->misfit, 1.0f) || (exceeds(m->distance, USUAL) && !is_zero(m->peak))) {
         /* Student's likelihood is (scale peak) / fall. One division serves for it and for the step. */
@@ -511,24 +507,24 @@ PLACED OUTLINED real apply(const cluttergen_tracker_tracker *t, track *k, sample
 }
 
 /* The variance limit is LIMIT_RATIO times a running mean of V. */
-PLACED NOINLINE void learn_limit(axis *ax, real variance)
+PLACED AVR_NO_INLINE void learn_limit(axis *ax, real variance)
 {
-    ax->wide = ((1.0f - LIMIT_GAIN) * ax->wide) +
+    ax->variance_limit = ((1.0f - LIMIT_GAIN) * ax->variance_limit) +
                ((LIMIT_GAIN * LIMIT_RATIO) * variance);
 }
 
 /* After the holder has taken a reading. A leap, which it can make after a gap, needs as many
  * readings as a jump does. Until they have come, the usual V is the last. */
-PLACED NOINLINE void confirm(cluttergen_tracker_tracker *t, const match *m)
+PLACED AVR_NO_INLINE void confirm(cluttergen_tracker_tracker *t, const match *m)
 {
-    const bool leapt = exceeds(m->innovation.shift * m->innovation.shift, LEAP * t->axis.wide);
+    const bool leapt = exceeds(m->innovation.shift * m->innovation.shift, LEAP * t->axis.variance_limit);
     if (t->unconfirmed > 0U) {
-        t->axis.wide = LIMIT_RATIO * m->innovation.variance;
+        t->axis.variance_limit = LIMIT_RATIO * m->innovation.variance;
         if (!leapt) {
             t->unconfirmed--;
         }
     } else {
-        learn_limit(&t->axis, at_most(m->innovation.variance, LIMIT_CLIP * t->axis.wide));
+        learn_limit(&t->axis, at_most(m->innovation.variance, LIMIT_CLIP * t->axis.variance_limit));
         if (leapt) {
             t->unconfirmed = (uint8_t)(t->model->confirm - 1U);
         }
@@ -552,7 +548,7 @@ PLACED static inline real weigh_challenger(const cluttergen_tracker_tracker *t, 
 
 /* The number of the challenger that explains a reading best, or 0 if none is better than the
  * holder. Challengers are advanced only here, which keeps the usual reading cheap. */
-PLACED NOINLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, real peak_scale, bool close,
+PLACED AVR_NO_INLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, real peak_scale, bool close,
                                        match *matches)
 {
     size_t best = 0U;
@@ -576,14 +572,14 @@ PLACED NOINLINE size_t best_challenger(cluttergen_tracker_tracker *t, sample x, 
 }
 
 /* By share, but a challenger that is on a run comes first. */
-PLACED NOINLINE uint32_t rank(const track *k)
+PLACED AVR_NO_INLINE uint32_t rank(const track *k)
 {
     return k->share + (((k->run >= MIN_RUN) && exceeds(k->evidence, RUN_EVIDENCE)) ? FULL_SHARE : 0U);
 }
 
 /* The rate of a new track may be 0, or the holder's, or what rate_sd allows. While nothing explains
  * the readings, ever faster ones are tried, in case rate_sd is too small. */
-PLACED NOINLINE real new_rate_variance(const cluttergen_tracker_tracker *t, real rate_sd, real holder_rate)
+PLACED AVR_NO_INLINE real new_rate_variance(const cluttergen_tracker_tracker *t, real rate_sd, real holder_rate)
 {
     real variance = rate_sd * rate_sd;
     if (t->unconfirmed == 0U) {
@@ -596,7 +592,7 @@ PLACED NOINLINE real new_rate_variance(const cluttergen_tracker_tracker *t, real
 }
 
 /* Starts a challenger in the weaker one's place. */
-PLACED NOINLINE track *start_challenger(cluttergen_tracker_tracker *t, sample x)
+PLACED AVR_NO_INLINE track *start_challenger(cluttergen_tracker_tracker *t, sample x)
 {
     track *k = (rank(&t->tracks[1]) > rank(&t->tracks[2])) ? &t->tracks[2] : &t->tracks[1];
     t->unexplained = (uint8_t)((t->unexplained + 1U) % SEARCH_PERIOD);
@@ -640,7 +636,7 @@ PLACED static inline bool may_replace(const cluttergen_tracker_tracker *t, const
 /* Makes a challenger the holder if it has earned that: by a jump, which is a run of `confirm` readings
  * with evidence, or by outnumbering it. The old holder becomes a challenger, so it soon wins again if
  * its readings come back. */
-PLACED NOINLINE bool takes_over(cluttergen_tracker_tracker *t, track *k)
+PLACED AVR_NO_INLINE bool takes_over(cluttergen_tracker_tracker *t, track *k)
 {
     track *holder = &t->tracks[0];
     const uint16_t needed = t->model->confirm;
@@ -678,12 +674,12 @@ PLACED static inline void end_runs(cluttergen_tracker_tracker *t, bool forget)
 /* Whether V is over the variance limit, as after a gap. */
 PLACED static inline bool is_uncertain(const cluttergen_tracker_tracker *t, const match *m)
 {
-    return exceeds(m->innovation.variance, t->axis.wide);
+    return exceeds(m->innovation.variance, t->axis.variance_limit);
 }
 
 /* Most readings are near a holder that was OK, and can only strengthen and narrow it. For those,
  * take_routine() is a short way to what contest() would do, and the verdict stays. */
-PLACED NOINLINE bool is_routine(const cluttergen_tracker_tracker *t, const match *held)
+PLACED AVR_NO_INLINE bool is_routine(const cluttergen_tracker_tracker *t, const match *held)
 {
     return exceeds(held->likelihood, ROUTINE_LIKELIHOOD) && exceeds(USUAL, held->distance) &&
            (t->status == (uint8_t)CLUTTERGEN_TRACKER_OK) && !exceeds(t->misfit, 1.0f) &&
@@ -691,7 +687,7 @@ PLACED NOINLINE bool is_routine(const cluttergen_tracker_tracker *t, const match
            (!repeats(held) || (t->tracks[0].run >= REPLAY_RUN)); /* it is no stale value */
 }
 
-PLACED NOINLINE real take_routine(cluttergen_tracker_tracker *t, sample x, match *held)
+PLACED AVR_NO_INLINE real take_routine(cluttergen_tracker_tracker *t, sample x, match *held)
 {
     track *holder = &t->tracks[0];
     holder->evidence = at_most(holder->evidence * (held->likelihood + t->weight), MAX_EVIDENCE);
@@ -703,7 +699,7 @@ PLACED NOINLINE real take_routine(cluttergen_tracker_tracker *t, sample x, match
 }
 
 /* Gives any reading to the tracks. The first match is the holder's. Returns pi. */
-PLACED NOINLINE real contest(cluttergen_tracker_tracker *t, sample x, real peak_scale, match *matches)
+PLACED AVR_NO_INLINE real contest(cluttergen_tracker_tracker *t, sample x, real peak_scale, match *matches)
 {
     track *holder = &t->tracks[0];
     match *held = &matches[0];
@@ -775,19 +771,19 @@ PLACED static inline void count_repeats(cluttergen_tracker_tracker *t, sample x)
 }
 
 /* Whether the holder has coasted for too long. */
-PLACED NOINLINE bool is_outdated(const cluttergen_tracker_tracker *t, const track *holder)
+PLACED AVR_NO_INLINE bool is_outdated(const cluttergen_tracker_tracker *t, const track *holder)
 {
     return (holder->share == 0U) || (t->missing >= COASTING_LIMIT) ||
-           exceeds(holder->belief.variance, t->axis.wide);
+           exceeds(holder->belief.variance, t->axis.variance_limit);
 }
 
 /* Whether a challenger that keeps coming back has about as many readings as the holder. */
-PLACED NOINLINE bool is_tied(const track *k, const track *holder)
+PLACED AVR_NO_INLINE bool is_tied(const track *k, const track *holder)
 {
     return (k->returns > 0U) && ((8U * (uint32_t)k->share) > (TIE_EIGHTHS * (uint32_t)holder->share));
 }
 
-PLACED NOINLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker *t, bool present)
+PLACED AVR_NO_INLINE cluttergen_tracker_status judge(const cluttergen_tracker_tracker *t, bool present)
 {
     const track *holder = &t->tracks[0];
     const real strongest = at_least(t->tracks[1].evidence, t->tracks[2].evidence);
@@ -861,13 +857,13 @@ PLACED OUTLINED void refuse(const cluttergen_tracker_tracker *t, cluttergen_trac
 }
 
 /* dt must be finite and not negative. It may be -0. */
-PLACED NOINLINE bool can_proceed(const cluttergen_tracker_tracker *t, real dt, const cluttergen_tracker_result *result)
+PLACED AVR_NO_INLINE bool can_proceed(const cluttergen_tracker_tracker *t, real dt, const cluttergen_tracker_result *result)
 {
     return (t != NULL) && (t->model != NULL) && (result != NULL) &&
            (!exceeds(dt, REAL_MAX) || is_zero(dt));
 }
 
-PLACED NOINLINE void derive_constants(axis *ax, const cluttergen_tracker_model *model)
+PLACED AVR_NO_INLINE void derive_constants(axis *ax, const cluttergen_tracker_model *model)
 {
     const real range = model->high - model->low;
     ax->noise_variance = model->noise_sd * model->noise_sd;
@@ -877,9 +873,9 @@ PLACED NOINLINE void derive_constants(axis *ax, const cluttergen_tracker_model *
 }
 
 /* avr-gcc 5.4 miscompiles two of these in a row if they are inlined. */
-PLACED NOINLINE void reset_limit(axis *ax)
+PLACED AVR_NO_INLINE void reset_limit(axis *ax)
 {
-    ax->wide = LIMIT_RATIO * ax->noise_variance;
+    ax->variance_limit = LIMIT_RATIO * ax->noise_variance;
 }
 
 /* FNV-1a, with its 32-bit prime. */
@@ -892,11 +888,11 @@ PLACED OUTLINED uint32_t hash_bytes(uint32_t start, const uint8_t *bytes, size_t
     return hash;
 }
 
-#define LAYOUT 0x4AEE3C56U /* stands for the version of cluttergen, and the structs' fields */
+#define LAYOUT 0x65352A4AU /* stands for the version of cluttergen, and the structs' fields */
 
 /* A hash of the layout and the model's numbers, without padding. The tag ends a state and the pointer
  * begins it, so with the pointer's bytes the tag also shows a state that was overwritten in part. */
-PLACED NOINLINE uint32_t tag_of(const cluttergen_tracker_tracker *t, const cluttergen_tracker_model *model)
+PLACED AVR_NO_INLINE uint32_t tag_of(const cluttergen_tracker_tracker *t, const cluttergen_tracker_model *model)
 {
     const size_t reals = offsetof(cluttergen_tracker_model, confirm);
     uint32_t tag = hash_bytes(LAYOUT, (const uint8_t *)t, sizeof(t->model));
@@ -919,7 +915,7 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_init(cluttergen_trac
             derive_constants(&tracker->axis, model);
             tracker->weight = real_max(model->weight, MIN_WEIGHT);
             const real signal = rounded(1.0f - tracker->weight);
-            tracker->height = signal * (model->high - model->low) * INV_ROOT_2PI;
+            tracker->peak_scale = signal * (model->high - model->low) * INV_ROOT_2PI;
             tracker->gain = (uint16_t)FULL_SHARE / memory;
             tracker->tag = tag_of(tracker, model);
             cluttergen_tracker_tracker_reset(tracker);
@@ -979,7 +975,7 @@ PLACED cluttergen_tracker_status cluttergen_tracker_tracker_update(cluttergen_tr
         report_no_reading(result);
         bool routine = false;
         if (present && !stuck) {
-            const real peak_scale = tracker->height;
+            const real peak_scale = tracker->peak_scale;
             match matches[TRACKS];
             fade_shares(tracker);
             weigh(tracker, &tracker->tracks[0], reading, peak_scale, &matches[0]);

@@ -104,8 +104,8 @@ typedef struct {
     cluttergen_tracker_real noise_variance;
     cluttergen_tracker_real accel_variance;
     cluttergen_tracker_real walk_variance;
-    cluttergen_tracker_real max_variance; /* at which a track is lost */
-    cluttergen_tracker_real wide;         /* twice a running mean of the innovation's variance */
+    cluttergen_tracker_real max_variance;   /* at which a track is lost */
+    cluttergen_tracker_real variance_limit; /* the most for OK; it follows the innovations' variance */
 } cluttergen_tracker_axis;
 
 /* The caller owns it; only the functions below touch its fields. It may be copied, but it points
@@ -122,7 +122,7 @@ typedef struct {
     cluttergen_tracker_track tracks[3]; /* the holder, then two challengers */
     cluttergen_tracker_real misfit;     /* odds that the noise is wider than the model's */
     cluttergen_tracker_real weight;     /* the model's, but never 0 */
-    cluttergen_tracker_real height;     /* the part of the signal's odds that all readings share */
+    cluttergen_tracker_real peak_scale; /* the factor of the peak likelihood that all readings share */
     cluttergen_tracker_axis axis;
     uint32_t tag;                       /* by which cluttergen_tracker_tracker_resume() knows a saved state */
 } cluttergen_tracker_tracker;

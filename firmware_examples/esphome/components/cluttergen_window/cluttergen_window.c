@@ -12,9 +12,9 @@ typedef cluttergen_window_real real;
 
 /* On an AVR, a few large stack frames cost far more code and stack than many small ones. */
 #if defined(__AVR__) && defined(__GNUC__)
-#define NOINLINE static __attribute__((noinline))
+#define AVR_NO_INLINE static __attribute__((noinline))
 #else
-#define NOINLINE static inline
+#define AVR_NO_INLINE static inline
 #endif
 
 /* CLUTTERGEN_WINDOW_SECTION moves the code: see the header. Each definition gets a section of its own, so
@@ -40,6 +40,62 @@ PLACED_DATA const cluttergen_window_model cluttergen_window_default_model = {
     .stuck_after = 65535U,
 };
 
+/* ---- Constants ------------------------------------------------------------------------------- */
+
+/* Densities. A reading's log odds are ln(signal's peak density / clutter's). */
+#define MAX_LOG_ODDS 60.0f         /* floors the clutter density, or pi could be 0 / 0 */
+#define MAX_LOG_RATIO 40.0f        /* of clutter density to signal's: from here on pi is 0 */
+#define MAX_EXPONENT 80.0f         /* e^-x is taken no lower than at this x, so that it is normal */
+#define SOFTPLUS_REACH 4.5f        /* beyond +-this, ln(1 + e^t) is taken to be max(0, t) */
+#define PADDING 1000.0f            /* times any reading: what fills a vector's spare places */
+
+/* The loop. */
+#define FALLBACK_TOLERANCE 0.05f   /* the step that counts as converged when the tolerance is 0 */
+#define MAX_OFFSET 20.0f           /* in posterior sd: further from its anchor, mu_q loses digits */
+#define GROUP 8U                   /* windows of a batch that a processor with vectors overlaps */
+
+/* The first order: a cheaper E-step for a reading that is surely signal. */
+#define SURE_LOG_ODDS 5.0f         /* clutter / signal is under 0.007, so its square is negligible */
+#define CUBIC_RANGE 3.0f           /* the squared residuals for which small_clutter() is fitted */
+#define LIMIT_FALL 4.0f            /* of the limit on them per unit of v_q, as the error grows */
+
+/* The refinement. */
+#define NEGLIGIBLE 0.003f          /* an error, in posterior sd, that is not worth refining */
+#define MAX_STEPS 3U               /* Newton steps, which bounds the time */
+#define MAX_STEP 0.5f              /* in posterior sd, so that the sd stays positive */
+#define MIN_CURVATURE 0.5f         /* half of a Gaussian posterior's: it keeps each step uphill */
+#define MAX_CORRELATION 0.5f       /* squared and summed: it keeps a matrix safe to invert */
+
+/* The verdict. */
+#define LOG_ODDS_NEEDED 2.944439f  /* ln 19: 95% against there being no signal */
+#define LOG_FACTOR_NEEDED (-3.5f)  /* against a failed sensor, taken to be 33 times rarer */
+#define MIN_LOG_WEIGHT (-13.815511f) /* ln 1e-6: keeps ln w finite */
+#define RIVAL_DISTANCE 3.0f        /* a candidate further from the estimate is another value */
+#define HEAD_START 0.125f          /* of rivals, as a share of the best score: scatter is chance */
+#define MAX_LAG 18.0f              /* a rival this far behind has odds of 1.5e-8, and is skipped */
+#define NOISE_STEP 4.0f            /* each noise that is tried for a misfit is this much wider */
+#define NOISE_STEPS 3U             /* how many are tried */
+#define WIDEST_NOISE 64.0f         /* the sd of the widest that is tried for a misfit */
+#define MISFIT_MARGIN 2.0f         /* in log likelihood: a smaller lead of wider noise is chance */
+#define CLOSE 2.0f                 /* holds 95% of the noise, so a reading within it fits */
+#define MAJORITY 55U               /* percent: this many close readings rule out a misfit */
+
+/* The limits within which the shortcut's proof holds. */
+#define AGREEMENT 4.0f             /* two good readings differ by more once in 200 */
+#define GROUP_MARGIN 2.0f          /* a group is sought this far beyond the reach of a gain */
+#define MAX_DRIFT 0.05f            /* of mu_q from the group's mean, by the prior or by the loop */
+#define CENTRAL 0.6f               /* some member must be this near the mean */
+#define CENTRAL_MARGIN 0.12f       /* and be supported in full from this much further away */
+#define MAX_SCATTER 2.0f           /* the members' mean square about their mean */
+#define SCATTER_PER_GAIN 0.3f      /* it must also be under this times L */
+#define OUTER_SCATTER 3.8f         /* (CLOSE - MAX_DRIFT)^2: a member that is not close adds more */
+
+/* Explanations. */
+#define MAX_RESULT_MEAN 4.0f       /* times the model's limit: no estimate is further out */
+#define MAX_RESULT_VARIANCE 100.0f /* times its square: none is wider */
+
+#define WINDOW_SIZE 15U
+
 /* ---- Elementary functions -------------------------------------------------------------------- */
 
 /* The layout of an IEEE 754 binary32. */
@@ -49,7 +105,7 @@ typedef uint32_t real_bits;
 #define REAL_MIN FLT_MIN
 #define REAL_MAX FLT_MAX
 
-#define RSQRT_GUESS 0x5F375A86U    /* less half of x's bits, within 3.5% of 1/sqrt(x) */
+#define RSQRT_GUESS 0x5F375A86U /* less half of x's bits, within 3.5% of 1/sqrt(x) */
 #define RSQRT_STEPS 2U
 #define EXP_LINEAR 0.003f /* within this of 0, e^x is 1 + x */
 
@@ -63,7 +119,7 @@ typedef union {
 
 /* An integer that rises with *x, wrapping at 0, with NaNs beyond the infinities. Untrusted numbers
  * are compared only through it, because -ffast-math deletes floating-point tests for NaN. */
-PLACED NOINLINE real_bits key_of(const real *x)
+PLACED AVR_NO_INLINE real_bits key_of(const real *x)
 {
     real_view view;
     view.value = *x;
@@ -76,8 +132,8 @@ PLACED static inline bool within(const real *x, real low, real high)
     return (key_of(x) - key_of(&low)) <= (key_of(&high) - key_of(&low));
 }
 
-/* 1 / sqrt(x) for x from 4 REAL_MIN to REAL_MAX / 8 (beyond, a flush to zero could spoil it).
- * Relative error: under 5e-6 (float32) or 5e-16 (float64). */
+/* 1 / sqrt(x) for x from 4 times the least normal number to an eighth of the greatest (beyond, a
+ * flush to zero could spoil it). Relative error: under 5e-6 (float32) or 5e-16 (float64). */
 PLACED static inline real real_rsqrt(real x)
 {
     const real half = 0.5f * x;
@@ -116,14 +172,15 @@ PLACED static real real_log(real x)
 
 /* ---- Lanes ----------------------------------------------------------------------------------- */
 
-/* The work on each reading is written once, over the operations below.
- * lane_mul_add(a, b, c) is c + a b, and lane_mul_sub(a, b, c) is c - a b.
- * lane_inverse(a, root) is 1 / a, where root = lane_rsqrt(a) is at hand.
+/* The work on each reading is written once, over the operations below. The less obvious are:
+ *   lane_mul_add(a, b, c), lane_mul_sub(a, b, c)  c + a b, and c - a b
+ *   lane_inverse(a, root)                         1 / a, where root = lane_rsqrt(a) is at hand
+ *   lane_offset(x, anchor, scale, shift)          (*x - anchor) scale - shift
+ *   lane_below(top, x)                            top - *x
+ *   lane_needed(test)                             false if the reading would add nothing
+ *   lane_masked(a, b, x), lane_positive(x)        x, or 0 for such a one: unless a < b, or x > 0
  * The compiler's own macros choose a set; define CLUTTERGEN_WINDOW_SCALAR to get the plain one.
  */
-#define WINDOW_SIZE 15U
-#define CUT 40.0f /* pi_i is 0 once ln(clutter density / signal density) reaches this */
-
 #if !defined(CLUTTERGEN_WINDOW_SCALAR) && ((-1 >> 1) == -1) && (defined(CLUTTERGEN_WINDOW_INTEGER) || defined(__XTENSA_SOFT_FLOAT__) || \
     (defined(__riscv) && !defined(__riscv_flen) && !defined(__riscv_zfinx)) || \
     (defined(__ICCARM__) && !defined(__ARMVFP__)) || (defined(__arm__) && \
@@ -148,17 +205,18 @@ typedef int64_t lane_total;
 #define lane_inverse(a, root) lane_mul((root), (root))
 #define lane_offset(x, anchor, scale, shift) \
     within_22(lane_product(*(x) - (anchor), (scale)) - lane_splat(shift))
+#define lane_below(top, x) lane_offset((x), (top), -1.0f, 0.0f)
 #define lane_splat(x) to_fixed(x)
 #define TOTAL_ZERO 0
-#define total_add(total, a) ((total) + (a))
-#define total_mul_add(total, a, b) ((total) + lane_mul((a), (b)))
+#define total_add(total, a) ((total) += (a))
+#define total_mul_add(total, a, b) ((total) += lane_mul((a), (b)))
 
 PLACED static inline uint32_t exponent_of(uint32_t bits)
 {
     return (bits >> 23U) & 0xFFU;
 }
 
-/* x as a lane, held to +-128: the 24 bits of its significand, shifted by its exponent. */
+/* x as a lane, clamped to +-128: the 24 bits of its significand, shifted by its exponent. */
 PLACED static lane to_fixed(real x)
 {
     real_view view;
@@ -197,8 +255,8 @@ PLACED static lane lane_product(real a, real b)
 /* So that its square still fits. */
 PLACED static inline lane within_22(lane a)
 {
-    const lane held = lane_min(a, lane_const(22.0f));
-    return lane_max(held, lane_const(-22.0f));
+    const lane clamped = lane_min(a, lane_const(22.0f));
+    return lane_max(clamped, lane_const(-22.0f));
 }
 
 /* a / 2^bits, by lowering the exponent. */
@@ -228,7 +286,7 @@ PLACED static inline lane lane_mul(lane a, lane b)
 }
 
 /* e^-x for x from 0 to 350. */
-PLACED static lane decay_series(lane x)
+PLACED static lane exp_minus_series(lane x)
 {
     /* e^-x = 2^-y = 2^-k 2^f, where k is the whole part of y. */
     const lane y = lane_mul(x, lane_const(1.44269504f));
@@ -243,14 +301,14 @@ PLACED static lane decay_series(lane x)
 }
 
 /* e^-x for x up to 350. Error: under 2e-6. Below 0 it is at least 1. */
-PLACED static inline lane lane_decay(lane x)
+PLACED static inline lane lane_exp_minus(lane x)
 {
-    return (x > lane_const(0.001f)) ? decay_series(x) : (lane_const(1.0f) - x);
+    return (x > lane_const(0.001f)) ? exp_minus_series(x) : (lane_const(1.0f) - x);
 }
 
 /* A signal and a clutter density in the ratio 1 : e^t. The larger is 1, so that both fit. */
-#define lane_signal(t) (((t) < 0) ? lane_const(1.0f) : lane_decay(t))
-#define lane_clutter(t) (((t) < 0) ? lane_decay(-(t)) : lane_const(1.0f))
+#define lane_signal(t) (((t) < 0) ? lane_const(1.0f) : lane_exp_minus(t))
+#define lane_clutter(t) (((t) < 0) ? lane_exp_minus(-(t)) : lane_const(1.0f))
 
 /* 1 / sqrt(a) for a >= 1. Error: under 2e-6. */
 PLACED static lane lane_rsqrt(lane a)
@@ -404,10 +462,11 @@ PLACED static inline lane lane_rsqrt(lane a)
 #define LANES 1U
 #define LANES_NAME "scalar"
 typedef real lane;
+typedef real lane_total;
 
+#define lane_const(c) (c)
 #define lane_splat(x) (x)
 #define lane_load(p) (*(p))
-#define lane_store(p, a) (*(p) = (a))
 #define lane_first(a) (a)
 #define lane_sum(a) (a)
 #define lane_add(a, b) ((a) + (b))
@@ -422,49 +481,46 @@ typedef real lane;
 #define lane_reciprocal(a) (1.0f / (a))
 #define lane_rsqrt(a) real_rsqrt(a)
 #define lane_inverse(a, root) ((root) * (root))
+#define lane_offset(x, anchor, scale, shift) (((*(x) - (anchor)) * (scale)) - (shift))
+#define lane_below(top, x) ((top) - *(x))
+#define TOTAL_ZERO 0.0f
+#define total_add(total, a) ((total) += (a))
+#define total_mul_add(total, a, b) ((total) += ((a) * (b)))
+#define total_value(total) (total)
 #endif
 
-#if defined(__OPTIMIZE_SIZE__) || !(defined(__clang__) || (defined(__GNUC__) && (__GNUC__ >= 8)))
-#define UNROLL
-#else
-#define UNROLL _Pragma("GCC unroll 4")
-#endif
-
-/* lane_needed(test) skips a reading that would add nothing. Vectors never skip: they add zeros.
- * The E-step takes BLOCK vectors at a time. */
 #if LANES > 1U
+/* What all vectors share. They never skip a reading: they add zeros. */
+typedef lane lane_total;
+#define lane_const(c) lane_splat(c)
+#define TOTAL_ZERO lane_const(0.0f)
+#define total_add(total, a) ((total) = lane_add((total), (a)))
+#define total_mul_add(total, a, b) ((total) = lane_mul_add((a), (b), (total)))
+#define total_value(total) lane_sum(total)
+#define lane_offset(x, anchor, scale, shift) lane_mul_add( \
+    lane_sub(lane_load(x), lane_splat(anchor)), lane_splat(scale), lane_splat(-(shift)))
+#define lane_below(top, x) lane_sub(lane_splat(top), lane_load(x))
 #define lane_needed(test) true
+#define lane_masked(a, b, x) lane_if_less((a), (b), (x), lane_const(0.0f))
+#define lane_positive(x) lane_max((x), lane_const(0.0f))
+
+/* The E-step takes BLOCK vectors at a time. */
 #define VECTORS (((WINDOW_SIZE + LANES) - 1U) / LANES)
 #define BLOCKS (((VECTORS + MAX_BLOCK) - 1U) / MAX_BLOCK)
 #define BLOCK (((VECTORS + BLOCKS) - 1U) / BLOCKS)
 #else
-#define MAX_BLOCK 1U
 #define lane_needed(test) (test)
+#define lane_masked(a, b, x) (x)
+#define lane_positive(x) (x)
+#define MAX_BLOCK 1U
 #define BLOCK 1U
 #endif
 
-/* The fast paths halve the time and give the same answers, for more code. So -Os leaves them out,
- * unless you define CLUTTERGEN_WINDOW_FAST. */
-#if defined(CLUTTERGEN_WINDOW_FAST) || !defined(__OPTIMIZE_SIZE__)
-#define SHORTCUT
-#if LANES == 1U
-#define FIRST_ORDER
-#endif
-#endif
+#define LANE_ZERO lane_const(0.0f)
+#define LANE_ONE lane_const(1.0f)
+#define PADDED_SIZE ((((WINDOW_SIZE - 1U) / (BLOCK * LANES)) + 1U) * BLOCK * LANES)
 
 #ifndef INTEGER_LANES
-/* What all floating-point lanes share. */
-typedef lane lane_total;
-#define lane_const(c) lane_splat(c)
-#define TOTAL_ZERO lane_const(0.0f)
-#define total_add(total, a) lane_add((total), (a))
-#define total_mul_add(total, a, b) lane_mul_add((a), (b), (total))
-#define total_value(total) lane_sum(total)
-
-/* (*x - anchor) scale - shift. The first difference is exact for readings near the anchor. */
-#define lane_offset(x, anchor, scale, shift) lane_mul_add( \
-    lane_sub(lane_load(x), lane_splat(anchor)), lane_splat(scale), lane_splat(-(shift)))
-
 /* 2^f for |f| <= 1/2. */
 PLACED static inline lane exp2_series(lane f)
 {
@@ -493,34 +549,51 @@ PLACED static inline lane lane_exp2(lane y)
 #endif
 }
 
-/* e^-x for x >= 0, but no less than e^-80. Below 0 it is finite, and at least 1. */
-PLACED NOINLINE lane lane_decay(lane x)
+/* e^-x for x >= 0, but no less than e^-MAX_EXPONENT. Below 0 it is finite, and at least 1. */
+PLACED AVR_NO_INLINE lane lane_exp_minus(lane x)
 {
 #if LANES > 1U
-    const lane held = lane_max(lane_min(x, lane_const(80.0f)), lane_const(0.0f));
-    return lane_exp2(lane_mul(held, lane_const(-LOG2_E)));
+    const lane clamped = lane_max(lane_min(x, lane_const(MAX_EXPONENT)), lane_const(0.0f));
+    return lane_exp2(lane_mul(clamped, lane_const(-LOG2_E)));
 #else
-    return (x > EXP_LINEAR) ? lane_exp2(real_min(x, 80.0f) * -LOG2_E) : (1.0f - x);
+    return (x > EXP_LINEAR) ? lane_exp2(real_min(x, MAX_EXPONENT) * -LOG2_E) : (1.0f - x);
 #endif
 }
 
-/* A signal and a clutter density in the ratio 1 : e^t, for t >= -80. From CUT on there is no
- * signal; with one lane, the caller has skipped those readings. */
+/* A signal and a clutter density in the ratio 1 : e^t, for t >= -MAX_EXPONENT. From
+ * MAX_LOG_RATIO on there is no signal; with one lane, the caller has skipped those readings. */
 #if LANES > 1U
-#define lane_signal(t) lane_if_less((t), lane_const(CUT), lane_const(1.0f), lane_const(0.0f))
-#define lane_clutter(t) lane_exp2(lane_mul(lane_min((t), lane_const(CUT)), lane_const(LOG2_E)))
+#define lane_signal(t) lane_masked((t), lane_const(MAX_LOG_RATIO), lane_const(1.0f))
+#define lane_clutter(t) \
+    lane_exp2(lane_mul(lane_min((t), lane_const(MAX_LOG_RATIO)), lane_const(LOG2_E)))
 #else
 #define lane_signal(t) 1.0f
 #define lane_clutter(t) lane_exp2((t) * LOG2_E)
 #endif
 #endif
 
+/* ---- Speed or size --------------------------------------------------------------------------- */
+
+#if defined(__OPTIMIZE_SIZE__) || !(defined(__clang__) || (defined(__GNUC__) && (__GNUC__ >= 8)))
+#define UNROLL
+#else
+#define UNROLL _Pragma("GCC unroll 4")
+#endif
+
+/* The fast paths halve the time and give the same answers, for more code. So -Os leaves them out,
+ * unless you define CLUTTERGEN_WINDOW_FAST. */
+#if defined(CLUTTERGEN_WINDOW_FAST) || !defined(__OPTIMIZE_SIZE__)
+#define SHORTCUT    /* skips the search for rivals where a bound rules them out */
+#if LANES == 1U
+#define FIRST_ORDER /* a cheaper E-step for readings that are all but surely signal */
+#endif
+#endif
+
 /* ---- The model and the window ---------------------------------------------------------------- */
 
-#define CAPACITY ((((WINDOW_SIZE - 1U) / (BLOCK * LANES)) + 1U) * BLOCK * LANES)
-#define MAX_LOG_ODDS 60.0f /* floors the clutter density, or pi_i could be 0 / 0 */
-#define NO_SCORE (-0.25f * REAL_MAX)
+#define NO_SCORE (-0.25f * REAL_MAX) /* below any score, with room to subtract one */
 #define INV_ROOT_2PI 0.3989422804014327f
+#define CUBIC_FACTOR 0.04535923f /* what the cubic in small_clutter() leaves out */
 
 /* Constants that are derived from the model. */
 typedef struct {
@@ -531,10 +604,10 @@ typedef struct {
     bool stops_early;          /* false if the tolerance is 0: then every iteration runs */
     real log_weight;           /* ln w */
     real log_odds;             /* ln(signal's peak density / clutter's density) */
-    real height;               /* L = ln(1 + those odds): the most that a reading adds to a score */
+    real max_gain;             /* L = ln(1 + those odds): the most that a reading adds to a score */
 #ifdef FIRST_ORDER
-    lane first_order_limit;    /* on a squared residual: keeps clutter / signal under 0.007 */
-    lane least_clutter;        /* that ratio at 0, times the factor of small_clutter() */
+    lane first_order_limit;    /* on a squared residual: within it, a reading is surely signal */
+    lane least_clutter;        /* clutter / signal at 0, times CUBIC_FACTOR */
 #endif
 } setup;
 
@@ -556,17 +629,20 @@ typedef struct {
     real least_score;    /* a lower bound on the best */
 #endif
     real best_score;
-    real x[CAPACITY];
-    real score[CAPACITY]; /* roughly the log joint if the value were x[i] */
+    real x[PADDED_SIZE];
+    real score[PADDED_SIZE]; /* roughly the log joint if the value were x[i] */
 } window;
 
+#define CBRT_LN_2 0.884997044500518f
+
 /* ln(1 + e^t) within 0.03, which is close enough for scores. */
-PLACED NOINLINE real softplus(real t)
+PLACED AVR_NO_INLINE real softplus(real t)
 {
     real result = real_max(t, 0.0f);
-    const real bump = 0.88499707f - (((t > 0.0f) ? t : -t) * 0.19666602f);
+    const real size = (t > 0.0f) ? t : -t;
+    const real bump = CBRT_LN_2 - (size * (CBRT_LN_2 / SOFTPLUS_REACH));
     if (bump > 0.0f) {
-        result += bump * bump * bump; /* ln 2 at t = 0, and nothing from |t| = 4.5 */
+        result += bump * bump * bump; /* ln 2 at t = 0, and nothing from SOFTPLUS_REACH on */
     }
     return result;
 }
@@ -580,7 +656,7 @@ PLACED static inline real_bits bits_of(real x)
     return view.bits;
 }
 
-#define size_of(x) (bits_of(x) & ~SIGN_BIT)
+#define abs_bits(x) (bits_of(x) & ~SIGN_BIT)
 #endif
 
 /* The largest magnitude of any number in a valid model, and so of any reading. */
@@ -598,11 +674,13 @@ PLACED static bool prepare(const cluttergen_window_model *model, setup *s)
         const real limit = limit_of(model);
         const real least = real_max(model->noise_sd * 1.0e-6f, 1.0e-18f);
         valid = within(&model->weight, 0.0f, 0.99999994f) &&
-               within(&model->low, -limit, limit) && within(&model->high, -limit, limit) &&
-               ((model->high - model->low) >= least) &&
-               within(&model->prior_mean, -limit, limit) && within(&model->prior_sd, least, limit) &&
-               (model->stuck_after != 1U) &&
-               within(&model->tolerance, 0.0f, 1.0f);
+                within(&model->tolerance, 0.0f, 1.0f) &&
+                ((model->stuck_after == 0U) || (model->stuck_after >= 2U)) &&
+                within(&model->low, -limit, limit) &&
+                within(&model->high, -limit, limit) &&
+                ((model->high - model->low) >= least) &&
+                within(&model->prior_mean, -limit, limit) &&
+                within(&model->prior_sd, least, limit);
     }
     if (valid) {
         const real ratio = model->noise_sd / model->prior_sd;
@@ -610,7 +688,8 @@ PLACED static bool prepare(const cluttergen_window_model *model, setup *s)
         const volatile real signal = 1.0f - model->weight; /* or -ffast-math multiplies it out */
         const real peak = signal * INV_ROOT_2PI * to_sd;
         const bool stops_early = model->tolerance > 0.0f;
-        const real tolerance = stops_early ? real_max(model->tolerance, 0.0001f) : 0.05f;
+        const real tolerance =
+            stops_early ? real_max(model->tolerance, 0.0001f) : FALLBACK_TOLERANCE;
         s->model = model;
         s->to_sd = to_sd;
         s->prior_precision = ratio * ratio;
@@ -620,21 +699,23 @@ PLACED static bool prepare(const cluttergen_window_model *model, setup *s)
         const real odds_times_w = peak * (model->high - model->low);
         s->log_odds = real_log(odds_times_w) - s->log_weight;
         s->log_odds = real_min(s->log_odds, MAX_LOG_ODDS);
-        s->height = softplus(s->log_odds);
+        s->max_gain = softplus(s->log_odds);
 #ifdef FIRST_ORDER
-        const real widest = (2.0f * s->log_odds) - 10.0f;
-        s->first_order_limit = lane_splat(real_min(widest, 3.0f));
-        s->least_clutter = lane_splat((0.04535923f * model->weight) / odds_times_w);
+        const real sure = (2.0f * s->log_odds) - (2.0f * SURE_LOG_ODDS);
+        s->first_order_limit = lane_splat(real_min(sure, CUBIC_RANGE));
+        s->least_clutter = lane_splat((CUBIC_FACTOR * model->weight) / odds_times_w);
 #endif
     }
     return valid;
 }
 
-PLACED NOINLINE bool is_reading(const cluttergen_window_model *model, const real *x)
+/* False for a missing reading. */
+PLACED AVR_NO_INLINE bool is_reading(const cluttergen_window_model *model, const real *x)
 {
     return within(x, model->low, model->high);
 }
 
+/* Copies the readings that are not missing into the window. */
 PLACED static inline void gather(const setup *s, const real *readings, window *w)
 {
     const cluttergen_window_model *model = s->model;
@@ -647,27 +728,27 @@ PLACED static inline void gather(const setup *s, const real *readings, window *w
     w->count = count;
 #if LANES > 1U
     /* Fill the spare lanes with readings so far away that they have no effect. */
-    const real padding = 1000.0f * limit_of(model);
-    for (size_t i = count; i < CAPACITY; i++) {
+    const real padding = PADDING * limit_of(model);
+    for (size_t i = count; i < PADDED_SIZE; i++) {
         w->x[i] = padding;
     }
 #endif
 }
 
 /* How far x is above mu_q, in noise sd. */
-PLACED NOINLINE real residual(const setup *s, const gaussian *q, real x)
+PLACED AVR_NO_INLINE real residual(const setup *s, const gaussian *q, real x)
 {
     return ((x - q->anchor) * s->to_sd) - q->offset;
 }
 
 /* The same for LANES readings from x on, and that times k. */
-#define scaled_residuals(s, q, x, k) \
-    lane_offset((x), (q)->anchor, (s)->to_sd * (k), (q)->offset * (k))
-#ifndef PLAIN_LANES
-#define residuals(s, q, x) lane_offset((x), (q)->anchor, (s)->to_sd, (q)->offset)
+#ifdef PLAIN_LANES
+#define lane_residuals(s, q, x) residual((s), (q), *(x))
 #else
-#define residuals(s, q, x) residual((s), (q), *(x))
+#define lane_residuals(s, q, x) lane_offset((x), (q)->anchor, (s)->to_sd, (q)->offset)
 #endif
+#define lane_scaled_residuals(s, q, x, k) \
+    lane_offset((x), (q)->anchor, (s)->to_sd * (k), (q)->offset * (k))
 
 /* How far the prior's mean is above mu_q. */
 #define to_prior(s, q) residual((s), (q), (s)->model->prior_mean)
@@ -703,7 +784,7 @@ typedef struct {
 
 #ifdef FIRST_ORDER
 /* clutter density / signal density at a squared residual y, up to s->first_order_limit. The cubic
- * stands for e^(y / 2), but for a factor, and leaves an error under 5e-5. */
+ * stands for e^(y / 2), but for CUBIC_FACTOR, and leaves an error under 5e-5. */
 PLACED static inline lane small_clutter(const setup *s, lane y)
 {
     const lane linear = lane_add(y, lane_const(1.611977f));
@@ -715,24 +796,23 @@ PLACED static inline lane small_clutter(const setup *s, lane y)
 PLACED static inline void find_support(const setup *s, const window *w, size_t first, size_t end,
                                        const gaussian *v, support *found)
 {
-    const lane height = lane_splat(s->height);
+    const lane max_gain = lane_splat(s->max_gain);
     lane_total count = TOTAL_ZERO;
     lane_total slope = TOTAL_ZERO;
     for (size_t i = first; i < end; i += LANES) {
-        const lane e = residuals(s, v, &w->x[i]);
-        const lane excess = lane_mul_sub(lane_mul(e, lane_const(0.5f)), e, height);
-        if (lane_needed(excess > lane_const(0.0f))) {
-            const lane gain = lane_max(excess, lane_const(0.0f));
-            const lane member = lane_min(gain, lane_const(1.0f));
-            count = total_add(count, member);
-            slope = total_mul_add(slope, member, e);
+        const lane e = lane_residuals(s, v, &w->x[i]);
+        const lane gain = lane_mul_sub(lane_mul(e, lane_const(0.5f)), e, max_gain);
+        if (lane_needed(gain > LANE_ZERO)) {
+            const lane member = lane_min(lane_positive(gain), LANE_ONE);
+            total_add(count, member);
+            total_mul_add(slope, member, e);
         }
     }
     found->count = total_value(count);
     found->slope = total_value(slope);
 }
 
-/* pi_i, from ln(clutter density / signal density). With one lane, that must be under CUT. */
+/* pi_i, from ln(clutter density / signal density). The caller skips one beyond MAX_LOG_RATIO. */
 PLACED static inline lane signal_share(lane log_ratio)
 {
     const lane signal = lane_signal(log_ratio);
@@ -740,32 +820,31 @@ PLACED static inline lane signal_share(lane log_ratio)
 }
 
 /* The log joint's first derivative, and minus its second, at mu_q. */
-PLACED static inline void differentiate(const setup *s, const window *w, const gaussian *q, real *slope,
-                                        real *curvature)
+PLACED static inline void differentiate(const setup *s, const window *w, const gaussian *q,
+                                        real *slope, real *curvature)
 {
-    const lane one = lane_const(1.0f);
     const lane log_odds = lane_splat(s->log_odds);
     lane_total first = TOTAL_ZERO;
     lane_total second = TOTAL_ZERO;
 
     for (size_t i = 0U; i < w->count; i += LANES) {
-        const lane e = residuals(s, q, &w->x[i]);
+        const lane e = lane_residuals(s, q, &w->x[i]);
         const lane ee = lane_mul(e, e);
         lane pi;
 #ifdef FIRST_ORDER
         if (ee < s->first_order_limit) {
-            pi = lane_sub(one, small_clutter(s, ee));
+            pi = lane_sub(LANE_ONE, small_clutter(s, ee));
         } else
 #endif
         {
             const lane log_ratio = lane_sub(lane_mul(ee, lane_const(0.5f)), log_odds);
-            if (!lane_needed(log_ratio < lane_const(CUT))) {
+            if (!lane_needed(log_ratio < lane_const(MAX_LOG_RATIO))) {
                 continue;
             }
             pi = signal_share(log_ratio);
         }
-        first = total_mul_add(first, pi, e);
-        second = total_mul_add(second, pi, lane_mul_sub(lane_sub(one, pi), ee, one));
+        total_mul_add(first, pi, e);
+        total_mul_add(second, pi, lane_mul_sub(lane_sub(LANE_ONE, pi), ee, LANE_ONE));
     }
     *slope = total_value(first) + prior_slope(s, q);
     *curvature = total_value(second) + s->prior_precision;
@@ -790,7 +869,7 @@ PLACED static real weigh_reading(real e, real log_odds, real *pi)
 {
     const real z = 0.5f * e * e;
     const real log_ratio = z - log_odds;
-    const real share = (log_ratio < CUT) ? lane_first(signal_share(lane_splat(log_ratio))) : 0.0f;
+    const real share = (log_ratio < MAX_LOG_RATIO) ? lane_first(signal_share(lane_splat(log_ratio))) : 0.0f;
     *pi = share;
     /* S + C is max(S, C) / max(pi, 1 - pi), whose log cannot overflow. */
     return -real_min(z, log_odds) - real_log(real_max(share, 1.0f - share));
@@ -798,41 +877,35 @@ PLACED static real weigh_reading(real e, real log_odds, real *pi)
 
 /* ---- Scores and the start -------------------------------------------------------------------- */
 
-#define RIVAL_DISTANCE 3.0f /* a reading further than this from mu_q is a rival */
-#define MAX_LAG 18.0f       /* a rival this far behind has odds of 1.5e-8, and is skipped */
-#define HEAD_START 0.125f   /* of rivals, as a share of the best score */
-#define CLOSE 2.0f          /* a reading within this of mu_q speaks against a misfit */
-#define WIDEST 64.0f        /* of the noises that are tried for a misfit */
-
 #if LANES > 1U
 /* score_readings(), described below, with a candidate in each lane. */
-PLACED NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
+PLACED AVR_NO_INLINE void score_readings(const setup *s, window *w, gaussian *q)
 {
     const real unit = 2.0f * s->model->noise_sd * s->model->noise_sd;
     const lane to_score = lane_splat(1.0f / unit);
-    lane sum[CAPACITY / LANES];
+    lane sum[PADDED_SIZE / LANES];
     lane top = lane_const(NO_SCORE);
     lane best = lane_const(-REAL_MAX);
 
-    UNROLL for (size_t k = 0U; k < (CAPACITY / LANES); k++) {
+    UNROLL for (size_t k = 0U; k < (PADDED_SIZE / LANES); k++) {
         const lane d = lane_sub(lane_load(&w->x[k * LANES]), lane_splat(s->model->prior_mean));
         sum[k] = lane_mul(lane_mul(d, lane_splat(-predictive_precision(s))), d);
     }
     UNROLL for (size_t i = 0U; i < w->count; i++) {
-        const lane height = lane_splat(s->height * unit);
+        const lane max_gain = lane_splat(s->max_gain * unit);
         const lane other = lane_splat(w->x[i]);
-        UNROLL for (size_t k = 0U; k < (CAPACITY / LANES); k++) {
+        UNROLL for (size_t k = 0U; k < (PADDED_SIZE / LANES); k++) {
             const lane d = lane_sub(lane_load(&w->x[k * LANES]), other);
-            sum[k] = lane_add(sum[k], lane_max(lane_mul_sub(d, d, height), lane_const(0.0f)));
+            sum[k] = lane_add(sum[k], lane_max(lane_mul_sub(d, d, max_gain), LANE_ZERO));
         }
     }
-    UNROLL for (size_t k = 0U; k < (CAPACITY / LANES); k++) {
+    UNROLL for (size_t k = 0U; k < (PADDED_SIZE / LANES); k++) {
         sum[k] = lane_mul(sum[k], to_score);
         lane_store(&w->score[k * LANES], sum[k]);
         top = lane_max(top, sum[k]);
     }
     top = lane_splat(lane_greatest(top));
-    UNROLL for (size_t k = 0U; k < (CAPACITY / LANES); k++) {
+    UNROLL for (size_t k = 0U; k < (PADDED_SIZE / LANES); k++) {
         const lane x = lane_load(&w->x[k * LANES]);
         best = lane_max(best, lane_if_less(sum[k], top, lane_const(-REAL_MAX), x));
     }
@@ -843,10 +916,10 @@ PLACED NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
 #else
 /* Scores every reading by the gains of all readings and by the prior. Puts q at the best one; of
  * equals, the highest. */
-PLACED NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
+PLACED AVR_NO_INLINE void score_readings(const setup *s, window *w, gaussian *q)
 {
 #ifdef INTEGER_LANES
-    const real scale = 0.70710678f * s->to_sd;
+    const real scale = 0.70710678f * s->to_sd; /* so that its square is half of one in noise sd */
     const real unit = 1.0f;
     lane_total gains[WINDOW_SIZE];
 #else
@@ -855,20 +928,20 @@ PLACED NOINLINE void score_readings(const setup *s, window *w, gaussian *q)
     const real unit = 2.0f * s->model->noise_sd * s->model->noise_sd;
     real *gains = w->score;
 #endif
-    const real peak = s->height * unit;
+    const real peak = s->max_gain * unit;
     const real_bits reach = bits_of((peak * real_rsqrt(peak)) / scale);
-    const lane height = lane_splat(peak);
+    const lane max_gain = lane_splat(peak);
     real top = NO_SCORE;
     real best = s->model->prior_mean;
 
     for (size_t j = 0U; j < w->count; j++) {
         const real x = w->x[j];
-        lane_total sum = height;
+        lane_total sum = max_gain;
         UNROLL for (size_t i = 0U; i < j; i++) { /* two readings give each other the same gain */
             const real d = w->x[i] - x;
-            if (size_of(d) < reach) {
+            if (abs_bits(d) < reach) {
                 const lane e = lane_product(d, scale);
-                const lane gain = lane_mul_sub(e, e, height);
+                const lane gain = lane_mul_sub(e, e, max_gain);
                 sum += gain;
                 gains[i] += gain;
             }
@@ -906,8 +979,7 @@ PLACED static inline void start_from(const setup *s, const support *found, gauss
 /* In most windows one value is far ahead, and a bound proves it in linear time. The start and the
  * verdict are then those that scoring every candidate would give. */
 #ifdef SHORTCUT
-#define MAX_DRIFT 0.05f /* how far the loop may move mu_q before the proof lapses */
-#define BORDER (RIVAL_DISTANCE - MAX_DRIFT)
+#define BORDER (RIVAL_DISTANCE - MAX_DRIFT) /* from the centre: no reading within it is a rival */
 #define DECISIVE 5.8f /* a lead in score that all rivals together cannot make up */
 
 PLACED static inline real real_of(real_bits bits)
@@ -931,37 +1003,36 @@ typedef struct {
 } layout;
 
 #if LANES > 1U
-PLACED static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
+PLACED static inline void lay_out(const setup *s, const window *w, real anchor, real radius,
+                                  layout *out)
 {
-    const lane zero = lane_const(0.0f);
-    const lane one = lane_const(1.0f);
     const lane none = lane_const(-REAL_MAX);
     const lane edge = lane_splat(radius);
-    const lane too_far = lane_splat(radius + (WIDEST * s->model->noise_sd));
-    lane sum = zero;
-    lane squares = zero;
-    lane highest = zero;
-    lane lowest = zero;
-    lane members = zero;
-    lane count_below = zero;
-    lane nearby = zero;
+    const lane too_far = lane_splat(radius + (WIDEST_NOISE * s->model->noise_sd));
+    lane sum = LANE_ZERO;
+    lane squares = LANE_ZERO;
+    lane highest = LANE_ZERO;
+    lane lowest = LANE_ZERO;
+    lane members = LANE_ZERO;
+    lane count_below = LANE_ZERO;
+    lane nearby = LANE_ZERO;
     lane minus_above = none;
     lane minus_below = none;
 
-    UNROLL for (size_t i = 0U; i < CAPACITY; i += LANES) {
+    UNROLL for (size_t i = 0U; i < PADDED_SIZE; i += LANES) {
         const lane d = lane_sub(lane_load(&w->x[i]), lane_splat(anchor));
-        const lane minus_d = lane_sub(zero, d);
+        const lane minus_d = lane_sub(LANE_ZERO, d);
         const lane size = lane_max(d, minus_d);
-        const lane inside = lane_if_less(size, edge, d, zero);
+        const lane inside = lane_if_less(size, edge, d, LANE_ZERO);
         sum = lane_add(sum, inside);
         squares = lane_mul_add(inside, inside, squares);
         highest = lane_max(highest, inside);
-        lowest = lane_max(lowest, lane_sub(zero, inside));
+        lowest = lane_max(lowest, lane_sub(LANE_ZERO, inside));
         minus_above = lane_max(minus_above, lane_if_less(d, edge, none, minus_d));
         minus_below = lane_max(minus_below, lane_if_less(minus_d, edge, none, d));
-        members = lane_add(members, lane_if_less(size, edge, one, zero));
-        count_below = lane_add(count_below, lane_if_less(minus_d, edge, zero, one));
-        nearby = lane_add(nearby, lane_if_less(size, too_far, one, zero));
+        members = lane_add(members, lane_if_less(size, edge, LANE_ONE, LANE_ZERO));
+        count_below = lane_add(count_below, lane_if_less(minus_d, edge, LANE_ZERO, LANE_ONE));
+        nearby = lane_add(nearby, lane_if_less(size, too_far, LANE_ONE, LANE_ZERO));
     }
     out->sum = lane_sum(sum) * s->to_sd;
     out->squares = lane_sum(squares) * s->to_sd * s->to_sd;
@@ -974,9 +1045,10 @@ PLACED static inline void lay_out(const setup *s, const window *w, real anchor, 
     out->count_far = w->count - (size_t)(int32_t)lane_sum(nearby);
 }
 #else
-PLACED static inline void lay_out(const setup *s, const window *w, real anchor, real radius, layout *out)
+PLACED static inline void lay_out(const setup *s, const window *w, real anchor, real radius,
+                                  layout *out)
 {
-    const real too_far = radius + (WIDEST * s->model->noise_sd);
+    const real too_far = radius + (WIDEST_NOISE * s->model->noise_sd);
     real_bits highest = 0U;
     real_bits lowest = 0U;
     real_bits above = bits_of(REAL_MAX);
@@ -989,12 +1061,12 @@ PLACED static inline void lay_out(const setup *s, const window *w, real anchor, 
     out->count_far = 0U;
     UNROLL for (size_t i = 0U; i < w->count; i++) {
         const real d = w->x[i] - anchor;
-        const real_bits size = size_of(d);
+        const real_bits size = abs_bits(d);
         const bool is_above = bits_of(d) < SIGN_BIT;
         if (size < bits_of(radius)) {
             const lane e = lane_product(d, s->to_sd);
-            sum = total_add(sum, e);
-            squares = total_mul_add(squares, e, e);
+            total_add(sum, e);
+            total_mul_add(squares, e, e);
             if (is_above) {
                 highest = real_max(highest, size);
             } else {
@@ -1020,8 +1092,6 @@ PLACED static inline void lay_out(const setup *s, const window *w, real anchor, 
 }
 #endif
 
-#define CENTRAL 0.6f
-
 /* Whether some reading is central to a group that reaches `extent` from its mean, and so near that
  * every member gives it a gain of over 1, with a margin for the prior. */
 PLACED static inline bool has_central_reading(const setup *s, const window *w, real extent)
@@ -1030,10 +1100,11 @@ PLACED static inline bool has_central_reading(const setup *s, const window *w, r
     const real_bits central = bits_of(CENTRAL * s->model->noise_sd);
     bool found = false;
     for (size_t i = 0U; !found && (i < w->count); i++) {
-        const real_bits size = size_of((w->x[i] - w->centre.anchor) - mean);
+        const real d = w->x[i] - w->centre.anchor;
+        const real_bits size = abs_bits(d - mean);
         if (size < central) {
-            const real farthest = (real_of(size) * s->to_sd) + extent + 0.12f;
-            found = (0.5f * farthest * farthest) < (s->height - 1.0f);
+            const real farthest = (real_of(size) * s->to_sd) + extent + CENTRAL_MARGIN;
+            found = (0.5f * farthest * farthest) < (s->max_gain - 1.0f);
         }
     }
     return found;
@@ -1041,11 +1112,12 @@ PLACED static inline bool has_central_reading(const setup *s, const window *w, r
 
 /* Whether the readings about the anchor are a decisive group. If so, gives the support of the best
  * reading, without knowing which it is. DESIGN.md has the proof. */
-PLACED NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, support *found)
+PLACED AVR_NO_INLINE bool is_decisive_group(const setup *s, window *w, real anchor, support *found)
 {
-    const real reach = (2.0f + (0.25f * s->height)) * s->model->noise_sd; /* no gain goes further */
+    /* No gain goes further than sqrt(2 L), and this tangent to it is never less. */
+    const real reach = (2.0f + (0.25f * s->max_gain)) * s->model->noise_sd;
     layout at;
-    lay_out(s, w, anchor, reach + (2.0f * s->model->noise_sd), &at);
+    lay_out(s, w, anchor, reach + (GROUP_MARGIN * s->model->noise_sd), &at);
 
     const size_t members = w->count - at.count_above - at.count_below;
     const real count = (real)members;
@@ -1054,7 +1126,7 @@ PLACED NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, s
     const real up = (at.highest * s->to_sd) - mean;
     const real down = (at.lowest * s->to_sd) + mean;
     const real extent = real_max(up, down);
-    const real scatter_limit = s->height * 0.3f;
+    const real scatter_limit = s->max_gain * SCATTER_PER_GAIN;
     found->count = count;
     found->slope = at.sum;
     w->centre.anchor = anchor;
@@ -1063,20 +1135,23 @@ PLACED NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, s
     /* A central reading scores at least this. No rival has more than one side's readings. */
     const real d = to_prior(s, &w->centre);
     const real pull = s->prior_precision * d;
-    w->least_score = (count * (s->height - (0.5f * CENTRAL * CENTRAL))) - (0.5f * scatter) -
+    w->least_score = (count * (s->max_gain - (0.5f * CENTRAL * CENTRAL))) - (0.5f * scatter) -
                      ((pull * d) + s->prior_precision);
-    const real rival = s->height * (real)real_max(at.count_above, at.count_below);
+    const real rival = s->max_gain * (real)real_max(at.count_above, at.count_below);
 
     const bool is_decisive =
-        ((at.above - at.highest) > reach) && ((at.below - at.lowest) > reach) &&
-        (extent < BORDER) && (scatter < (count * real_min(scatter_limit, 2.0f))) &&
+        /* No other reading is within reach of a member, and no member is a rival. */
+        ((at.above - at.highest) > reach) && ((at.below - at.lowest) > reach) && (extent < BORDER) &&
+        /* The group is compact. */
+        (scatter < (count * real_min(scatter_limit, MAX_SCATTER))) &&
+        /* It leads every rival decisively, even after the head start. */
         ((rival + DECISIVE) < ((1.0f - HEAD_START) * w->least_score)) &&
-        (size_of(pull) < bits_of(MAX_DRIFT * count)) && has_central_reading(s, w, extent);
+        /* The prior moves its mean little. */
+        (abs_bits(pull) < bits_of(MAX_DRIFT * count)) && has_central_reading(s, w, extent);
     if (is_decisive) {
-        /* Each member that is not close adds over 3.8 to the scatter. */
-        const real not_close = scatter * (1.0f / 3.8f);
+        const real not_close = scatter * (1.0f / OUTER_SCATTER); /* at most */
         const size_t close = members - (size_t)not_close;
-        w->most_are_close = (100U * close) > (55U * (w->count - at.count_far));
+        w->most_are_close = (100U * close) > (MAJORITY * (w->count - at.count_far));
     }
     return is_decisive;
 }
@@ -1084,9 +1159,9 @@ PLACED NOINLINE bool is_decisive_group(const setup *s, window *w, real anchor, s
 /* Two readings in a row that agree are probably signal. Tries the group about the last two. */
 PLACED static inline bool take_shortcut(const setup *s, window *w, gaussian *q, support *found)
 {
-    const real_bits agreement = bits_of(4.0f * s->model->noise_sd);
+    const real_bits agreement = bits_of(AGREEMENT * s->model->noise_sd);
     size_t i = w->count - 1U;
-    while ((i > 0U) && (size_of(w->x[i] - w->x[i - 1U]) > agreement)) {
+    while ((i > 0U) && (abs_bits(w->x[i] - w->x[i - 1U]) > agreement)) {
         i--;
     }
     q->anchor = w->x[i];
@@ -1096,6 +1171,7 @@ PLACED static inline bool take_shortcut(const setup *s, window *w, gaussian *q, 
 }
 #endif
 
+/* Starts q among the supporters of the best candidate. */
 PLACED static inline void start(const setup *s, window *w, gaussian *q)
 {
     support found;
@@ -1127,15 +1203,13 @@ typedef struct {
 typedef struct {
     real inliers;
     real d_term; /* the D_i term of the variance update: 0 if every pi_i is 0 or 1 */
-    real change; /* the changes to mu_q and to its sd, in posterior sd, squared and summed */
+    real change; /* see squared_change() */
     uint16_t iterations;
     bool converged;
 } progress;
 
 /* One reading's part in those sums. */
 typedef struct {
-    lane u;
-    lane guu; /* g u^2 */
     lane share;
     lane b;
     lane c;
@@ -1144,10 +1218,10 @@ typedef struct {
 
 /* What the terms need of q. */
 typedef struct {
-    lane r;      /* v_q / g */
+    lane r;          /* v_q / g */
     lane half_r;
-    lane own;    /* g / (g + v_q) */
-    lane rest;   /* v_q / (g + v_q) */
+    lane noise_part; /* g / (g + v_q) */
+    lane q_part;     /* v_q / (g + v_q) */
 } widths;
 
 /* Write pi_i = S / T, where S is the signal's density, C the clutter's, and T their sum. Then
@@ -1162,9 +1236,9 @@ typedef struct {
     lane a;        /* A_i = exp(-(1 - pi^2 v_hat) v_q u^2 / 2) */
 } factor;
 
-/* The terms of a block, from each ln(C / S). Each stage is a long chain of dependent operations, so
- * it is done for the whole block before the next, and the processor overlaps the chains. */
-PLACED static inline void find_terms(const widths *v, const lane *log_ratio, terms *t)
+/* The terms of a block, from each g u^2 and ln(C / S). Each stage is a long chain of dependent
+ * operations, so it is done for the whole block before the next: the processor overlaps the chains. */
+PLACED static inline void find_terms(const widths *v, const lane *guu, const lane *log_ratio, terms *t)
 {
     factor f[BLOCK];
     UNROLL for (size_t j = 0U; j < BLOCK; j++) {
@@ -1172,23 +1246,27 @@ PLACED static inline void find_terms(const widths *v, const lane *log_ratio, ter
         f[j].clutter = lane_clutter(log_ratio[j]);
         f[j].total = lane_add(f[j].signal, f[j].clutter);
     }
+
     UNROLL for (size_t j = 0U; j < BLOCK; j++) {
-        const lane curvature = lane_mul_add(f[j].signal, t[j].guu, f[j].total);
+        const lane curvature = lane_mul_add(f[j].signal, guu[j], f[j].total);
         const lane extra = lane_mul(lane_mul(v->r, f[j].clutter), curvature);
         const lane divisor = lane_mul_add(f[j].total, f[j].total, extra);
         f[j].root = lane_rsqrt(divisor);
         f[j].rho = lane_inverse(divisor, f[j].root);
         f[j].d_factor = lane_mul_add(f[j].clutter, f[j].total, extra);
     }
+
     UNROLL for (size_t j = 0U; j < BLOCK; j++) {
         const lane a_factor = lane_mul_add(f[j].clutter, f[j].signal, f[j].d_factor);
-        f[j].a = lane_decay(lane_mul(lane_mul(a_factor, f[j].rho), lane_mul(v->half_r, t[j].guu)));
+        const lane exponent = lane_mul(lane_mul(a_factor, f[j].rho), lane_mul(v->half_r, guu[j]));
+        f[j].a = lane_exp_minus(exponent);
     }
+
     UNROLL for (size_t j = 0U; j < BLOCK; j++) {
         const lane rho_total = lane_mul(f[j].rho, f[j].total);
         const lane pi_v_hat = lane_mul(rho_total, f[j].signal);
         t[j].share = lane_mul(lane_mul(f[j].signal, f[j].root), f[j].a);
-        t[j].b = lane_mul(t[j].share, lane_mul_add(v->rest, pi_v_hat, v->own));
+        t[j].b = lane_mul(t[j].share, lane_mul_add(v->q_part, pi_v_hat, v->noise_part));
         t[j].c = lane_mul(t[j].share, lane_mul(rho_total, f[j].total));
         t[j].d = lane_mul(t[j].b, lane_mul(f[j].d_factor, f[j].rho));
     }
@@ -1196,28 +1274,30 @@ PLACED static inline void find_terms(const widths *v, const lane *log_ratio, ter
 
 #ifdef FIRST_ORDER
 /* The same for a reading that is all but surely signal, to first order in C / S. */
-PLACED static inline void find_first_order_terms(const setup *s, const widths *v, terms *t)
+PLACED static inline void find_first_order_terms(const setup *s, const widths *v, lane guu, terms *t)
 {
-    const lane ratio = small_clutter(s, t->guu);
-    const lane h = lane_mul_add(v->half_r, t->guu, lane_const(0.5f)); /* (1 + r g u^2) / 2 */
+    const lane ratio = small_clutter(s, guu);
+    const lane h = lane_mul_add(v->half_r, guu, lane_const(0.5f)); /* (1 + r g u^2) / 2 */
     t->d = lane_mul(ratio, lane_add(lane_add(h, h), v->r));
-    t->share = lane_mul_sub(lane_add(t->d, ratio), h, lane_const(1.0f));
-    t->b = lane_mul_sub(v->rest, t->d, t->share);
+    t->share = lane_mul_sub(lane_add(t->d, ratio), h, LANE_ONE);
+    t->b = lane_mul_sub(v->q_part, t->d, t->share);
     t->c = lane_sub(lane_add(t->share, ratio), t->d);
 }
 #endif
 
 /* Step 3a, with k = 1 / (g + v_q). */
-PLACED static inline void expect(const setup *s, const window *w, const gaussian *q, real k,
-                                 sums *out)
+PLACED static inline void expect(const setup *s, const window *w, const gaussian *q,
+                                 real k, sums *out)
 {
-    const lane r = lane_splat(q->variance);
-    const lane own = lane_splat(k);
-    const widths v = {r, lane_mul(r, lane_const(0.5f)), own, lane_mul(r, own)};
+    widths v;
+    v.r = lane_splat(q->variance);
+    v.noise_part = lane_splat(k);
+    v.half_r = lane_mul(v.r, lane_const(0.5f));
+    v.q_part = lane_mul(v.r, v.noise_part);
     const lane log_odds = lane_splat(s->log_odds);
 #ifdef FIRST_ORDER
     /* The error of the first order grows with r, so the limit falls. */
-    const lane limit = lane_mul_sub(lane_const(4.0f), v.r, s->first_order_limit);
+    const lane limit = lane_mul_sub(lane_const(LIMIT_FALL), v.r, s->first_order_limit);
 #endif
     lane_total sum_share = TOTAL_ZERO;
     lane_total sum_b = TOTAL_ZERO;
@@ -1228,35 +1308,37 @@ PLACED static inline void expect(const setup *s, const window *w, const gaussian
     lane_total sum_duu = TOTAL_ZERO;
 
     for (size_t i = 0U; i < w->count; i += BLOCK * LANES) {
+        lane u[BLOCK];
+        lane guu[BLOCK];
         terms t[BLOCK];
         UNROLL for (size_t j = 0U; j < BLOCK; j++) {
-            t[j].u = scaled_residuals(s, q, &w->x[i + (j * LANES)], k);
-            t[j].guu = lane_mul(t[j].u, t[j].u);
+            u[j] = lane_scaled_residuals(s, q, &w->x[i + (j * LANES)], k);
+            guu[j] = lane_mul(u[j], u[j]);
         }
 #ifdef FIRST_ORDER
-        if (t[0].guu < limit) {
-            find_first_order_terms(s, &v, &t[0]);
+        if (guu[0] < limit) {
+            find_first_order_terms(s, &v, guu[0], &t[0]);
         } else
 #endif
         {
             lane log_ratio[BLOCK];
             UNROLL for (size_t j = 0U; j < BLOCK; j++) {
-                log_ratio[j] = lane_sub(lane_mul(t[j].guu, lane_const(0.5f)), log_odds);
+                log_ratio[j] = lane_sub(lane_mul(guu[j], lane_const(0.5f)), log_odds);
             }
-            if (!lane_needed(log_ratio[0] < lane_const(CUT))) {
+            if (!lane_needed(log_ratio[0] < lane_const(MAX_LOG_RATIO))) {
                 continue;
             }
-            find_terms(&v, log_ratio, t);
+            find_terms(&v, guu, log_ratio, &t[0]);
         }
         UNROLL for (size_t j = 0U; j < BLOCK; j++) {
-            const lane du = lane_mul(t[j].d, t[j].u);
-            sum_share = total_add(sum_share, t[j].share);
-            sum_b = total_add(sum_b, t[j].b);
-            sum_bu = total_mul_add(sum_bu, t[j].b, t[j].u);
-            sum_c = total_add(sum_c, t[j].c);
-            sum_d = total_add(sum_d, t[j].d);
-            sum_du = total_add(sum_du, du);
-            sum_duu = total_mul_add(sum_duu, du, t[j].u);
+            const lane du = lane_mul(t[j].d, u[j]);
+            total_add(sum_share, t[j].share);
+            total_add(sum_b, t[j].b);
+            total_mul_add(sum_bu, t[j].b, u[j]);
+            total_add(sum_c, t[j].c);
+            total_add(sum_d, t[j].d);
+            total_add(sum_du, du);
+            total_mul_add(sum_duu, du, u[j]);
         }
     }
     out->share = total_value(sum_share);
@@ -1268,6 +1350,7 @@ PLACED static inline void expect(const setup *s, const window *w, const gaussian
     out->duu = total_value(sum_duu);
 }
 
+/* The changes to mu_q and to its sd, in posterior sd, squared and summed. */
 PLACED static inline real squared_change(real move, real v_old, real v_new)
 {
     const real precision = 1.0f / v_new;
@@ -1281,7 +1364,7 @@ PLACED static inline void begin(progress *p)
 }
 
 /* Step 3, once. Returns whether to go on. */
-PLACED NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
+PLACED AVR_NO_INLINE bool iterate(const setup *s, const window *w, gaussian *q, progress *p)
 {
     const real v = q->variance;
     const real widening = 1.0f + v;
@@ -1291,7 +1374,7 @@ PLACED NOINLINE bool iterate(const setup *s, const window *w, gaussian *q, progr
     real u_shift;
     real v_new;
 
-    if ((q->offset * q->offset) > (400.0f * v)) { /* a large offset would lose digits */
+    if ((q->offset * q->offset) > ((MAX_OFFSET * MAX_OFFSET) * v)) {
         recentre(s, q);
     }
     expect(s, w, q, k, &sum);
@@ -1333,7 +1416,7 @@ PLACED static inline real node_weight(real node)
 
 /* One damped Newton step on the exact ELBO, in mu_q and its sd together.
  * Returns the square of its size, in sd. */
-PLACED NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
+PLACED AVR_NO_INLINE real newton_step(const setup *s, const window *w, gaussian *q)
 {
     const real sd = q->variance * real_rsqrt(q->variance);
     const real centre = q->offset;
@@ -1363,22 +1446,20 @@ PLACED NOINLINE real newton_step(const setup *s, const window *w, gaussian *q)
         h_sd += curvature * epsilon * epsilon;
     }
 
-    /* Keep h positive definite, and limit the step to half an sd. */
-    h_mean = real_max(h_mean, 0.5f);
-    h_sd = real_max(h_sd, 0.5f);
-    h_both = ((h_both * h_both) > (0.5f * h_mean * h_sd)) ? 0.0f : h_both;
+    /* Keep h positive definite, and limit the step. */
+    h_mean = real_max(h_mean, MIN_CURVATURE);
+    h_sd = real_max(h_sd, MIN_CURVATURE);
+    h_both = ((h_both * h_both) > (MAX_CORRELATION * h_mean * h_sd)) ? 0.0f : h_both;
     scale = 1.0f / ((h_mean * h_sd) - (h_both * h_both));
     d_mean = ((h_sd * g_mean) - (h_both * g_sd)) * scale;
     d_sd = ((h_mean * g_sd) - (h_both * g_mean)) * scale;
     size = (d_mean * d_mean) + (d_sd * d_sd);
-    scale = (size > 0.25f) ? (0.5f * real_rsqrt(size)) : 1.0f;
+    scale = (size > (MAX_STEP * MAX_STEP)) ? (MAX_STEP * real_rsqrt(size)) : 1.0f;
 
     q->offset = centre + (sd * scale * d_mean);
     q->variance *= (1.0f + (scale * d_sd)) * (1.0f + (scale * d_sd));
     return size;
 }
-
-#define NEGLIGIBLE 0.003f /* posterior sd */
 
 /* Algorithm 1 stops short of the best Gaussian: by the error in its gradient, which grows with v_q,
  * and by the steps that it did not take. Both errors scale with the D_i term. */
@@ -1387,7 +1468,7 @@ PLACED static void refine(const setup *s, const window *w, const progress *p, ga
     const real error_squared = p->d_term * p->d_term * ((q->variance * q->variance) + p->change);
     bool more = !s->stops_early || (error_squared > (NEGLIGIBLE * NEGLIGIBLE));
 
-    for (unsigned step = 0U; more && (step < 3U); step++) {
+    for (unsigned step = 0U; more && (step < MAX_STEPS); step++) {
         more = (newton_step(s, w, q) > s->tolerance_squared) || !s->stops_early;
     }
 }
@@ -1399,9 +1480,9 @@ PLACED static void refine(const setup *s, const window *w, const progress *p, ga
  * clutter only, whose likelihood is higher by a factor of 1 / w^n. */
 PLACED static inline real evidence_needed(const setup *s, const window *w)
 {
-    const real log_weight = real_max(s->log_weight, -13.815511f);
-    const real against_failed = -3.5f - ((real)w->count * log_weight);
-    return real_max(against_failed, 2.944439f);
+    const real log_weight = real_max(s->log_weight, MIN_LOG_WEIGHT);
+    const real against_failed = LOG_FACTOR_NEEDED - ((real)w->count * log_weight);
+    return real_max(against_failed, LOG_ODDS_NEEDED);
 }
 
 /* The score that has that evidence, for a mode as wide as q. */
@@ -1422,12 +1503,11 @@ PLACED static inline real rival_odds(const setup *s, const window *w, const gaus
                                      const real *scores, real tie)
 {
     const lane border = lane_const(RIVAL_DISTANCE * RIVAL_DISTANCE);
-    const lane zero = lane_const(0.0f);
     lane_total odds = TOTAL_ZERO;
 #if LANES > 1U
     lane rival = lane_const(NO_SCORE);
     for (size_t i = 0U; i < w->count; i += LANES) {
-        const lane e = residuals(s, q, &w->x[i]);
+        const lane e = lane_residuals(s, q, &w->x[i]);
         const lane score = lane_load(&scores[i]);
         rival = lane_max(rival, lane_if_less(border, lane_mul(e, e), score, lane_const(NO_SCORE)));
     }
@@ -1437,37 +1517,41 @@ PLACED static inline real rival_odds(const setup *s, const window *w, const gaus
 #endif
     for (size_t i = 0U; i < w->count; i += LANES) {
         if (lane_needed(scores[i] >= (tie - MAX_LAG))) {
-            const lane e = residuals(s, q, &w->x[i]);
+            const lane e = lane_residuals(s, q, &w->x[i]);
             const lane ee = lane_mul(e, e);
             if (lane_needed(border < ee)) {
-                const lane lag = lane_offset(&scores[i], tie, -1.0f, 0.0f);
-                odds = total_add(odds, lane_if_less(border, ee, lane_decay(lag), zero));
+                const lane lag = lane_below(tie, &scores[i]);
+                total_add(odds, lane_masked(border, ee, lane_exp_minus(lag)));
             }
         }
     }
     return total_value(odds);
 }
 
-/* Two groups of equal size differ in score by chance, as one scatters less, so a reading that is
- * a rival gets a head start. */
+/* Whether all rivals together have odds of over 1 to 19. Two groups of equal size differ in
+ * score by chance, as one scatters less, so a reading that is a rival gets a head start. */
 PLACED static inline bool is_ambiguous(const setup *s, const window *w, const gaussian *q, real inliers)
 {
     const real head_start = HEAD_START * w->best_score;
-    const real odds = rival_odds(s, w, q, w->score, w->best_score - real_min(head_start, inliers));
+    const real tie = w->best_score - real_min(head_start, inliers);
+    const real odds = rival_odds(s, w, q, w->score, tie);
     return odds > (1.0f / 19.0f);
 }
 
-/* Whether over 55% of the readings within WIDEST of mu_q are within CLOSE of it. */
+/* Whether over MAJORITY percent of the readings within WIDEST_NOISE of mu_q are CLOSE to it. */
 PLACED static inline bool most_are_close(const setup *s, const window *w, const gaussian *q)
 {
-    const lane close = lane_const(0.0625f * CLOSE * CLOSE);
-    const lane nearby = lane_const(0.0625f * WIDEST * WIDEST);
+    const real scale = 0.25f; /* so that WIDEST_NOISE fits any lane */
+    const lane close = lane_const(scale * scale * CLOSE * CLOSE);
+    const lane nearby = lane_const(scale * scale * WIDEST_NOISE * WIDEST_NOISE);
+    const lane vote_for = lane_const(100.0f - (real)MAJORITY);
+    const lane vote_against = lane_const(-(real)MAJORITY);
     lane_total lead = TOTAL_ZERO;
     for (size_t i = 0U; i < w->count; i += LANES) {
-        const lane e = scaled_residuals(s, q, &w->x[i], 0.25f); /* so that WIDEST fits any lane */
+        const lane e = lane_scaled_residuals(s, q, &w->x[i], scale);
         const lane ee = lane_mul(e, e);
-        const lane vote = lane_if_less(ee, close, lane_const(45.0f), lane_const(-55.0f));
-        lead = total_add(lead, lane_if_less(ee, nearby, vote, lane_const(0.0f)));
+        const lane vote = lane_if_less(ee, close, vote_for, vote_against);
+        total_add(lead, lane_if_less(ee, nearby, vote, LANE_ZERO));
     }
     return total_value(lead) > 0.5f;
 }
@@ -1478,10 +1562,10 @@ PLACED static inline bool misfits(const setup *s, const window *w, const gaussia
 {
     bool found = false;
     if (!most_are_close(s, w, q)) {
-        const real needed = likelihood_score(s, w, q, 1.0f) + 2.0f;
+        const real needed = likelihood_score(s, w, q, 1.0f) + MISFIT_MARGIN;
         real variance = 1.0f;
-        for (unsigned k = 0U; !found && (k < 3U); k++) {
-            variance *= 16.0f;
+        for (unsigned k = 0U; !found && (k < NOISE_STEPS); k++) {
+            variance *= NOISE_STEP * NOISE_STEP;
             found = likelihood_score(s, w, q, variance) > needed;
         }
     }
@@ -1515,13 +1599,15 @@ PLACED static inline bool is_proven(const setup *s, const window *w, const gauss
     const real drift = residual(s, q, w->centre.anchor) + w->centre.offset;
     const real evidence = evidence_needed(s, w);
     return ((drift * drift) < (MAX_DRIFT * MAX_DRIFT)) &&
+           /* The first of these two spares the second its log. */
            ((w->least_score > (evidence + MAX_NARROWING)) ||
             (w->least_score > score_needed(s, q, evidence))) &&
            (w->most_are_close || most_are_close(s, w, q));
 }
-
 #endif
-PLACED NOINLINE cluttergen_window_status judge(const setup *s, window *w, const gaussian *q, real inliers)
+
+/* The status of a converged estimate. */
+PLACED AVR_NO_INLINE cluttergen_window_status judge(const setup *s, window *w, const gaussian *q, real inliers)
 {
 #ifdef SHORTCUT
     const bool proven = w->is_decisive && is_proven(s, w, q);
@@ -1537,7 +1623,7 @@ PLACED NOINLINE cluttergen_window_status judge(const setup *s, window *w, const 
 
 /* ---- Estimates ------------------------------------------------------------------------------- */
 
-PLACED static void give_prior(const cluttergen_window_model *model, cluttergen_window_status status, cluttergen_window_result *result)
+PLACED static void write_prior(const cluttergen_window_model *model, cluttergen_window_status status, cluttergen_window_result *result)
 {
     result->mean = model->prior_mean;
     result->variance = model->prior_sd * model->prior_sd;
@@ -1546,8 +1632,8 @@ PLACED static void give_prior(const cluttergen_window_model *model, cluttergen_w
     result->status = status;
 }
 
-PLACED static inline void finish(const setup *s, window *w, const progress *p, gaussian *q,
-                                 cluttergen_window_result *result)
+PLACED static inline void finish(const setup *s, window *w, const progress *p,
+                                 gaussian *q, cluttergen_window_result *result)
 {
     const real noise_sd = s->model->noise_sd;
     refine(s, w, p, q);
@@ -1583,7 +1669,7 @@ PLACED cluttergen_window_status cluttergen_window_estimate(const cluttergen_wind
             status = CLUTTERGEN_WINDOW_NO_DATA;
         }
         if (w.count == 0U) {
-            give_prior(valid ? model : &cluttergen_window_default_model, status, result);
+            write_prior(valid ? model : &cluttergen_window_default_model, status, result);
         } else {
             start(&s, &w, &q);
             begin(&p);
@@ -1598,11 +1684,10 @@ PLACED cluttergen_window_status cluttergen_window_estimate(const cluttergen_wind
 }
 
 #if MAX_BLOCK > 1U
-#define GROUP 8U
-
 /* Takes GROUP windows through each stage in turn, so that the processor can overlap them. */
 FLATTEN
-PLACED static void estimate_group(const setup *s, const real *windows, cluttergen_window_result *results)
+PLACED static void estimate_group(const setup *s, const real *windows,
+                                  cluttergen_window_result *results)
 {
     window w[GROUP];
     gaussian q[GROUP];
@@ -1632,7 +1717,7 @@ PLACED static void estimate_group(const setup *s, const real *windows, clutterge
     }
     for (size_t j = 0U; j < GROUP; j++) {
         if (w[j].count == 0U) {
-            give_prior(s->model, CLUTTERGEN_WINDOW_NO_DATA, &results[j]);
+            write_prior(s->model, CLUTTERGEN_WINDOW_NO_DATA, &results[j]);
         } else {
             finish(s, &w[j], &p[j], &q[j], &results[j]);
         }
@@ -1662,7 +1747,7 @@ PLACED cluttergen_window_status cluttergen_window_estimate_batch(const clutterge
             status = CLUTTERGEN_WINDOW_OK;
         } else {
             for (; j < count; j++) {
-                (void)cluttergen_window_estimate(model, NULL, &results[j]); /* gives the prior */
+                (void)cluttergen_window_estimate(model, NULL, &results[j]); /* the prior */
             }
         }
     }
@@ -1673,19 +1758,29 @@ PLACED cluttergen_window_status cluttergen_window_estimate_batch(const clutterge
 
 /* Averages over q for a reading x: returns its probability of being signal, and adds its log
  * likelihood, measured from the signal's peak density, to *total. */
-PLACED static real explain_reading(const setup *s, real x, real log_odds, real mean, real sd, real *total)
+PLACED static real explain_reading(const setup *s, real x, real log_odds, real mean, real sd,
+                                   real *total)
 {
     real signal = 0.0f;
     real likelihood = 0.0f;
     for (int node = -LAST_NODE; node <= LAST_NODE; node++) {
         const gaussian at = {mean, sd * s->to_sd * node_position((real)node), 0.0f};
         const real weight = node_weight((real)node);
+        const real e = residual(s, &at, x);
         real pi;
-        likelihood += weight * weigh_reading(residual(s, &at, x), log_odds, &pi);
+        likelihood += weight * weigh_reading(e, log_odds, &pi);
         signal += weight * pi;
     }
     *total += likelihood;
     return real_min(signal, 1.0f);
+}
+
+/* Whether a result could be one of this model's, as far as keeping every number finite needs. */
+PLACED static inline bool is_sensible(const cluttergen_window_model *model, const cluttergen_window_result *result)
+{
+    const real limit = limit_of(model);
+    return within(&result->mean, -MAX_RESULT_MEAN * limit, MAX_RESULT_MEAN * limit) &&
+           within(&result->variance, REAL_MIN, MAX_RESULT_VARIANCE * limit * limit);
 }
 
 PLACED cluttergen_window_status cluttergen_window_explain(const cluttergen_window_model *model,
@@ -1697,12 +1792,12 @@ PLACED cluttergen_window_status cluttergen_window_explain(const cluttergen_windo
     cluttergen_window_status status = CLUTTERGEN_WINDOW_BAD_ARGUMENT;
     setup s;
 
-    if ((readings != NULL) && (result != NULL) && prepare(model, &s) &&
-        within(&result->mean, -4.0f * limit_of(model), 4.0f * limit_of(model)) &&
-        within(&result->variance, REAL_MIN, 100.0f * limit_of(model) * limit_of(model))) {
+    if ((readings != NULL) && (result != NULL) &&
+        prepare(model, &s) && is_sensible(model, result)) {
         const real variance = result->variance;
         const real sd = variance * real_rsqrt(variance);
-        const real log_peak = real_log((1.0f - model->weight) * INV_ROOT_2PI * s.to_sd);
+        const real signal_weight = 1.0f - model->weight;
+        const real log_peak = real_log(signal_weight * INV_ROOT_2PI * s.to_sd);
         const gaussian q = {result->mean, 0.0f, 0.0f};
         const real to_prior_sd = s.prior_precision * real_rsqrt(s.prior_precision);
         const real spread = sd * s.to_sd * to_prior_sd;
@@ -1715,7 +1810,8 @@ PLACED cluttergen_window_status cluttergen_window_explain(const cluttergen_windo
             real probability = 0.0f;
             if (is_reading(model, &readings[i])) {
                 real term = log_peak;
-                probability = explain_reading(&s, readings[i], s.log_odds, result->mean, sd, &term);
+                probability =
+                    explain_reading(&s, readings[i], s.log_odds, result->mean, sd, &term);
                 total += term;
             }
             if (signal != NULL) {

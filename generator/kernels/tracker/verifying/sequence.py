@@ -23,7 +23,7 @@ from cluttergen.spec.precision import PRECISIONS
 _STATE_SLACK = 30  # times the bound: evidence is a long product of exponentials
 _MOST_FLIPS = 8  # of the latest close calls, to try at each mismatch
 _SHAKES = 12  # replays with disturbed rounding, to find how far it can move a number
-_REAL_FIELDS = ("wide", "misfit", "evidence")  # of the state that is compared; the rest are counts
+_REAL_FIELDS = ("variance_limit", "misfit", "evidence")  # the state's other fields are counts
 
 
 class Call(NamedTuple):
@@ -47,7 +47,8 @@ def _state_of(tracker: Tracker) -> dict[str, float]:
     """What decides later answers, by its place in the C. So a fault need not show at once."""
     state = {k: getattr(tracker, k) for k in ("unconfirmed", "missing", "unexplained", "misfit")}
     for a, limit in enumerate(tracker.variance_limits):
-        state[f"axis[{a}].wide" if len(tracker.axes) > 1 else "axis.wide"] = limit
+        axis = f"axis[{a}]" if len(tracker.axes) > 1 else "axis"
+        state[f"{axis}.variance_limit"] = limit
     for i, track in enumerate(tracker.tracks):
         names = "evidence", "share", "run", "returns"
         state |= {f"tracks[{i}].{name}": getattr(track, name) for name in names}
