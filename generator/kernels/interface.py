@@ -156,7 +156,7 @@ class Interface:
     @property
     def model_numbers(self) -> dict[str, float]:
         """Every number in the default model, by the C expression that names it in the struct."""
-        values = (x for field in self._model_fields for x in _flat(self.defaults[field.name]))
+        values = (x for field in self.model_fields for x in _flat(self.defaults[field.name]))
         return {slot.path: x for slot, x in zip(self.slots("@_model"), values, strict=True)}
 
     @property
@@ -164,11 +164,11 @@ class Interface:
         """The default model's fields, as C."""
         return {
             field.name: self._initializer(field.type, len(field.shape), self.defaults[field.name])
-            for field in self._model_fields
+            for field in self.model_fields
         }
 
     @property
-    def _model_fields(self) -> Sequence[Field]:
+    def model_fields(self) -> Sequence[Field]:
         return next(each.fields for each in self.structs if each.name == "model")
 
     def _initializer(self, c_type: str, depth: int, value: Any) -> str:

@@ -16,7 +16,19 @@ MAX_NAME = 32
 MAX_NEAR_TERMS = 3
 _VANISHING = 1e-30  # float32 may flush a smaller number's product to 0
 
-_EITHER = "the tuned tracker, [motion], or a window (n)"
+_NAMES = {TRACKER: "the tuned tracker", WINDOW: "a window", AUTO: "the auto tracker"}
+# Why a kernel does not take some key, and how to get another kernel.
+_OTHERWISE = {
+    WINDOW: ("this spec is a window", "add [motion] or [auto]"),
+    TRACKER: (
+        "[motion] makes this spec a tracker, which takes one reading at a time",
+        "remove [motion]",
+    ),
+    AUTO: (
+        "[auto] takes one number at a time, and learns the noise, the outliers and the motion",
+        "remove [auto] (--auto)",
+    ),
+}
 
 _KEYWORDS = """alignas alignof and asm auto bool break case catch char class const constexpr
 continue default delete do double else enum explicit export extern false float for friend goto if
@@ -46,23 +58,13 @@ def refuse_others(spec: Settings, given: Mapping[str, Any]) -> None:
     """Refuse a key that the spec's kernel cannot use, and say which kernel takes it."""
     kernel = kernel_of(spec)
     for key in (BY_FIELD[field] for field in given):
-        if kernel <= key.kernels or given[key.field] in (None, key.off_at):
-            continue
-        if kernel == TRACKER:
+        if not (kernel <= key.kernels or given[key.field] in (None, key.off_at)):
+            takers = " or ".join(name for each, name in _NAMES.items() if each <= key.kernels)
+            why, cure = _OTHERWISE[kernel]
+            flag = "" if key.type == "terms" else f" ({key.flag})"
             raise CluttergenError(
-                f"{key.path} is for a window, and [motion] makes this spec a tracker, which takes "
-                f"one reading at a time; remove {key.path} (or {key.flag}), or remove [motion]"
+                f"{key.path} is for {takers}, and {why}. Remove {key.path}{flag}, or {cure}"
             )
-        taker, why = {
-            WINDOW: ("a window", "takes one reading at a time"),
-            TRACKER: ("the tuned tracker, [motion]", "learns the motion by itself"),
-        }.get(key.kernels, (_EITHER, "learns the noise and the outliers by itself"))
-        if key.field == "axes":
-            why = "follows one number; give each axis a tracker of its own"
-        raise CluttergenError(
-            f"{key.path} is for {taker}, and the auto tracker {why}. "
-            f"Remove {key.path}, or remove [auto] (--auto)"
-        )
 
 
 def require(spec: Settings, *, tracker: bool, cure: str) -> None:
