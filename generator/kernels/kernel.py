@@ -72,6 +72,7 @@ class Kernel(ABC):
     entry: ClassVar[str]  # the function that `report` measures
     linked: ClassVar[tuple[str, ...]] = ("default_model",)  # what firmware needs beside it
     state: ClassVar[str]  # the variable that firmware keeps between readings
+    acted_on: ClassVar[tuple[Status, ...]] = (Status.OK,)  # with which firmware gets a value
     esphome: ClassVar[str] = "esphome/tuned"  # in templates/, with its filter
     library_header: ClassVar[str] = "common/header.h.j2"
     ready_name: ClassVar[str | None] = None  # of its ready-made copy, which needs no prefix

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cluttergen.host import Estimator
+from cluttergen.kernels import kernel_for
 from cluttergen.logs.log import Log
 from cluttergen.reference import Status
 from cluttergen.reference.model import Array, shortest
@@ -61,8 +62,7 @@ def _estimates(result: RunResult | TrackResult, stride: int) -> tuple[Array, Arr
         values[::stride].astype(np.float64).reshape(-1, result.spec.axes)
         for values in (result.mean, result.sd)
     )
-    status = result.status[::stride]  # an auto tracker's filter gives a value whatever the status
-    mean[status == Status.NO_DATA if result.spec.auto else status != Status.OK] = np.nan
+    mean[~np.isin(result.status[::stride], kernel_for(result.spec).acted_on)] = np.nan
     covariance = result.covariance
     return mean, sd, None if covariance is None else covariance[::stride].astype(np.float64)
 
@@ -121,7 +121,7 @@ def drawn_track(log: Log, result: TrackResult) -> Drawn:
     places, failed = shown[usable[shown]], result.status != Status.OK
     ends = [along[0] - 0.5 * (count == 1)], [along[-1] + 0.5 * (count == 1)]
     return Drawn(
-        f"{log.title}: {'auto ' * spec.auto}tracker",
+        f"{log.title}: {kernel_for(spec).title}",
         ("time" if timed else "reading number") + _thinned(shown.size, count, "readings"),
         f"running median of {MEDIAN_LENGTH}",
         False,

@@ -71,7 +71,7 @@ class Tally:
             notes.append(
                 f"{no_density:,} readings have no density, or a negative one, and count as missing"
             )
-        noise = [self._change / 2] if spec.auto else [axis.noise_sd for axis in spec.per_axis]
+        noise = [axis.noise_sd or self._change / 2 for axis in spec.per_axis]  # or it is learned
         coarse = self._spacing > np.array(noise) / np.sqrt(spec.n)
         if coarse.any():
             cure = 'use precision = "float64", or ' * (spec.precision == "float32")

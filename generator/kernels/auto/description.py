@@ -24,6 +24,7 @@ class AutoKernel(Kernel):
     entry = "filter"
     linked = ()
     state = "tracker"
+    acted_on = tuple(set(Status) - {Status.NO_DATA})  # NAME_filter gives one whatever the status
     esphome = "esphome/auto"
     # The C++ class gets no header of its own: Windows and macOS take Name.h for name.h.
     library_header = "library/class.h.j2"
