@@ -1,7 +1,7 @@
 """The part of a log that is fitted, one axis at a time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,10 @@ class Sample:
     @property
     def range_width(self) -> float | None:
         return self.range[1] - self.range[0] if self.range else None
+
+    def first(self, count: int) -> "Sample":
+        """Its first `count` readings."""
+        return replace(self, places=self.places[:count], raw=self.raw[:count], x=self.x[:count])
 
     def intervals(self) -> Array:
         """The time before each reading; negative where time went back, or a stretch begins."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cluttergen.errors import CluttergenError
 from cluttergen.fitting import choices, findings
 from cluttergen.fitting.axis import AxisFit, Draft, joint_findings, joint_spec
 from cluttergen.fitting.codes import Baseline
@@ -16,13 +17,14 @@ from cluttergen.fitting.repeats import resolution
 from cluttergen.fitting.sample import Sample
 from cluttergen.fitting.shared import correlated_error, rounding_error
 from cluttergen.fitting.sifting import sift
-from cluttergen.fitting.tracking_check import check_tracker
+from cluttergen.fitting.tracking_check import check_tracker, hardly_moves
 from cluttergen.fitting.tracking_near import with_near_terms
 from cluttergen.reference.model import Array
-from cluttergen.spec import timing
+from cluttergen.spec import Spec, timing
 
 STRETCH = 10_000  # readings in each of the stretches that are taken from a long log
 _SUREST = 0.01  # noise sd: the least sd that an estimate is taken to have
+_LEARNED = ("noise_sd", "weight", "accel_sd", "walk_sd", "rate_sd", "confirm")
 
 
 def _axis_fit(sample: Sample, progress: bool) -> AxisFit:
@@ -67,10 +69,24 @@ def _time_settings(sample: Sample) -> dict[str, Any]:
     return {"time_unit": unit, "usual_dt": timing.usual_step(sample.intervals())}
 
 
+def _early_spec(spec: Spec, sample: Sample, progress: bool) -> Spec | None:
+    """With the noise and the motion of the log's first half alone, if it shows any motion."""
+    try:
+        early = _axis_fit(sample.first(len(sample.x) // 2), progress)
+        return (
+            None
+            if hardly_moves(early)
+            else spec.replace(**{k: early.settings[k] for k in _LEARNED})
+        )
+    except CluttergenError:
+        return None
+
+
 def fit_tracker(samples: Sequence[Sample], name: str, progress: bool) -> Draft:
     fits = [_axis_fit(sample, progress) for sample in samples]
     if len(fits) == 1:
         fits = [with_near_terms(fits[0])]
     spec = joint_spec(fits, name=name, **_time_settings(samples[0]))
     found = joint_findings(fits, spec, findings.TRACKER_NEAR_COST) | findings.time(spec)
-    return Draft(spec, fits, found, check_tracker(spec, fits))
+    early = _early_spec(spec, samples[0], progress) if samples[0].suits_auto else None
+    return Draft(spec, fits, found, check_tracker(spec, early, fits))

@@ -1,4 +1,7 @@
-"""Trying a tracker's spec on its own log, beside the auto tracker and a running median."""
+"""Trying a tracker's spec on its own log, beside the auto tracker and a running median.
+
+That favours the spec. So a spec from the log's first half is tried on the second half too.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -42,6 +45,14 @@ _CURES = {
 _LOST_TO_AUTO = (
     "warning: the auto tracker (--auto) does better on this log, with a mean error of {:g} where "
     "this spec has {:g}"
+)
+_UNSEEN = (
+    "check: on the second half, a spec from the first has {:g}, that median {:g} and the auto "
+    "tracker {:g}"
+)
+_LOST_ON_UNSEEN = (
+    "warning: the auto tracker (--auto) does better on the second half of this log than a spec "
+    "from the first half, with a mean error of {:g} where that has {:g}"
 )
 _LOST_TO_MEDIAN = (
     "warning: a running median does better on this log than this spec. Look at --plot: lower "
@@ -92,7 +103,7 @@ def _hindsight(x: Array, sds: Array) -> tuple[int, Array]:
     return length, _medians(x, length, centred=True)
 
 
-def _compared(spec: Spec, fits: Sequence[AxisFit], means: Array) -> Check:
+def _compared(spec: Spec, early: Spec | None, fits: Sequence[AxisFit], means: Array) -> Check:
     """The mean errors of every result, whatever its status, and a warning if the spec loses."""
     samples, sds = [fit.sample for fit in fits], np.array([fit.mixture.sd for fit in fits])
     x = judging.without_codes(samples, spec)
@@ -101,12 +112,15 @@ def _compared(spec: Spec, fits: Sequence[AxisFit], means: Array) -> Check:
         return Check([], ["check: too few readings to judge its error"])
     length, value = _hindsight(x := x[present], sds)
 
-    def error(estimates: Array) -> float:
-        return float(judging.distances(estimates, value, samples[0].turn)[_WARM_UP:].mean())
+    def error(estimates: Array, start: int = _WARM_UP) -> float:
+        return float(judging.distances(estimates, value, samples[0].turn)[start:].mean())
 
-    def loses_to(rival: float, factor: float) -> bool:
+    def is_worse(one: float, rival: float, factor: float) -> bool:
         slack = _SLACK * float(np.linalg.norm(sds))
-        return ours + slack > factor * (rival + slack)
+        return one + slack > factor * (rival + slack)
+
+    def means_of(tracker: Spec) -> Array:
+        return np.asarray(tracked(Tracker(tracker), samples)["mean"][present])
 
     ours, medians = error(means[present]), {k: error(_medians(x, k)) for k in _MEDIAN_LENGTHS}
     best = min(medians, key=medians.__getitem__)
@@ -115,35 +129,47 @@ def _compared(spec: Spec, fits: Sequence[AxisFit], means: Array) -> Check:
         f"each: {rounded(ours, 2):g}, where the best running median, of {best}, "
         f"has {rounded(medians[best], 2):g}"
     )
+    figures, lost = [figure], []
     if samples[0].suits_auto:
-        auto = error(tracked(Tracker(auto_spec(spec, samples[0])), samples)["mean"][present])
-        figure += f" and the auto tracker {rounded(auto, 2):g}"
-        if loses_to(auto, _WORSE_THAN_AUTO):
-            lost = _LOST_TO_AUTO.format(rounded(auto, 2), rounded(ours, 2))
-            return Check([lost], [figure], advises_auto=True)
-    return Check([_LOST_TO_MEDIAN] * loses_to(medians[best], _WORSE_THAN_MEDIAN), [figure])
+        auto = means_of(auto_spec(spec, samples[0]))
+        theirs = error(auto)
+        figures[0] += f" and the auto tracker {rounded(theirs, 2):g}"
+        if is_worse(ours, theirs, _WORSE_THAN_AUTO):
+            lost.append(_LOST_TO_AUTO.format(rounded(theirs, 2), rounded(ours, 2)))
+        if early and _WARM_UP <= (half := int(present[: present.size // 2].sum())) < len(x):
+            rivals = means_of(early), _medians(x, best), auto
+            unseen, median, late = (error(each, half) for each in rivals)
+            figures.append(_UNSEEN.format(*(rounded(e, 2) for e in (unseen, median, late))))
+            # This spec is only a stand-in. So it counts only if the whole log agrees, and by more
+            # than the error that readings share, of which a centred median knows nothing.
+            shared = spec.shared_sd
+            if ours > theirs and is_worse(unseen + shared, late + shared, _WORSE_THAN_AUTO):
+                lost.append(_LOST_ON_UNSEEN.format(rounded(late, 2), rounded(unseen, 2)))
+    if lost:
+        return Check(lost[:1], figures, advises_auto=True)
+    return Check([_LOST_TO_MEDIAN] * is_worse(ours, medians[best], _WORSE_THAN_MEDIAN), figures)
+
+
+def hardly_moves(fit: AxisFit) -> bool:
+    return bool(np.ptp(np.quantile(fit.level, _BULK)) < _STILL * fit.settings["noise_sd"])
 
 
 def _still_warnings(fits: Sequence[AxisFit]) -> list[str]:
     """A tracker that has seen no motion wins on its own log, and loses once the value moves."""
-    still = [
-        fit.sample
-        for fit in fits
-        if np.ptp(np.quantile(fit.level, _BULK)) < _STILL * fit.settings["noise_sd"]
-    ]
+    still = [fit.sample for fit in fits if hardly_moves(fit)]
     if len(still) < len(fits):
         return [labelled(_HARDLY_MOVES, sample.label) for sample in still]
     return [_HARDLY_MOVES + " or the auto tracker (--auto)" * still[0].suits_auto]
 
 
-def check_tracker(spec: Spec, fits: Sequence[AxisFit]) -> Check:
-    """The warnings that the auto tracker would cure come first."""
+def check_tracker(spec: Spec, early: Spec | None, fits: Sequence[AxisFit]) -> Check:
+    """`early` is from the log's first half. Warnings that the auto tracker cures come first."""
     little_signal = judging.little_signal(spec)
     still = [] if little_signal else _still_warnings(fits)
     advises_auto = bool(still) and fits[0].sample.suits_auto
     try:
         results = tracked(Tracker(spec), [fit.sample for fit in fits])
-        errors = _compared(spec, fits, results["mean"])
+        errors = _compared(spec, early, fits, results["mean"])
     except CluttergenError as error:
         return Check(little_signal or still, [judging.not_tried(error)], advises_auto)
     status = results["status"].astype(np.intp)

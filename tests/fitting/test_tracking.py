@@ -109,6 +109,23 @@ def test_a_loss_to_auto_comes_first_with_a_command_that_runs(tmp_path, monkeypat
     assert np.abs(fitted - light).mean() > 1.5 * np.abs(auto - light).mean()
 
 
+def test_a_spec_is_judged_on_readings_that_it_has_not_seen():
+    """A gentle swing and then a quick one, whose spec does well on the log as a whole."""
+    steps = np.arange(1200)
+    truth = 500 + np.where(steps < 600, 20 * np.sin(steps / 95.5), 200 * np.sin((steps - 600) / 20))
+    notes = fit(np.random.default_rng(0).normal(truth, 2), range=RANGE, track=True).notes
+    assert re.match(r"warning: the auto tracker .* second half.*run --auto LOG$", notes[0])
+    steady = fit(np.random.default_rng(0).normal(truth[600:], 2), range=RANGE, track=True).notes
+    assert not any("warning" in note for note in steady)
+    assert any(note.startswith("check: on the second half") for note in steady)
+
+
+def test_a_log_that_rests_before_it_moves_is_not_warned_of():
+    truth = 500 + 200 * np.sin(np.arange(-700, 500).clip(0) / 20)
+    notes = fit(np.random.default_rng(0).normal(truth, 2), range=RANGE, track=True).notes
+    assert not any("second half" in note for note in notes)
+
+
 def test_a_log_that_holds_still_says_so_first_and_names_auto():
     """An idle heater: the spec is as good as auto on its log, and far worse once it heats."""
     rng = np.random.default_rng(6)
