@@ -13,6 +13,8 @@ from cluttergen.codegen.rendering import render
 from cluttergen.host import cache
 from cluttergen.targets import TargetProgram, find_target
 
+pytestmark = pytest.mark.slow
+
 PROBE = """
 #include "lidar.c"
 void cluttergen_probe(const real *in, real *out)

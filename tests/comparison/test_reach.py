@@ -14,6 +14,8 @@ from cluttergen.reference import exact, pose
 from cluttergen.reference.methods import METHODS, ep
 from cluttergen.spec import load_spec
 
+pytestmark = pytest.mark.slow
+
 WINDOWS = 1000
 
 

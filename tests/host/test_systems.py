@@ -23,6 +23,8 @@ from cluttergen.host import cache, program
 from cluttergen.kernels import kernel_for
 from cluttergen.targets.emulation import build_plugin
 
+pytestmark = pytest.mark.slow
+
 ZIG = f"{shlex.quote(sys.executable)} -m ziglang cc -target"
 # What cffi does: find each name in the library, then call one.
 LOADER = b"""

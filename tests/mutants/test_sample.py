@@ -11,6 +11,8 @@ from cluttergen.host import program
 from mutants.mutating import mutants
 from mutants.trials import Fate, Trials
 
+pytestmark = pytest.mark.slow
+
 # One spec of each kernel. Those with a dash in their names add options.
 SPECS = [path for path in sorted(ROOT.glob("tests/mutants/specs/*.toml")) if "-" not in path.stem]
 

@@ -19,6 +19,8 @@ from cluttergen.errors import CluttergenError
 from cluttergen.reference import estimate, simulate
 from cluttergen.targets import TARGETS, DoesNotFitError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def lidar(tmp_path_factory):

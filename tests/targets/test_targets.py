@@ -24,6 +24,8 @@ from cluttergen.targets import (
     find_target,
 )
 
+pytestmark = pytest.mark.slow
+
 ONE_OF_EACH_FAMILY = ["cortex-m0", "rv32imc", "atmega328p", "aarch64"]
 BOARD = """
 [my-board]

@@ -13,6 +13,8 @@ from support import ROOT, need, need_esphome, run
 
 from cluttergen import Estimator, Status, Tracker, generate, load_spec
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = ROOT / "firmware_examples/esphome"
 DOCS = (ROOT / "docs/esphome.md").read_text()
 # With the name of one of ESPHome's own components, and the options that the ready ones lack.

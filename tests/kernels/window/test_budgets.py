@@ -9,6 +9,8 @@ from support import ROOT
 
 from cluttergen import report
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def bench(monkeypatch):

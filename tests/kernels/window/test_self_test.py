@@ -17,6 +17,8 @@ from cluttergen.kernels.window.self_test import known_answers
 from cluttergen.targets import TARGETS
 from cluttergen.targets.stack import stack_bound
 
+pytestmark = pytest.mark.slow
+
 SPEC = LIDAR.replace(error_codes=[0, 8190])
 STRICT = "-std=c99 -pedantic -Wall -Wextra -Wconversion -Wshadow -Wdouble-promotion -Wvla -Werror"
 SPECS = {

@@ -10,6 +10,8 @@ from cluttergen.host import library
 from cluttergen.reference import simulate
 from cluttergen.reference.window import rules
 
+pytestmark = pytest.mark.slow
+
 READINGS = 400_000
 DECIDES = "w->is_decisive = "  # where either shortcut records that its bound holds
 
