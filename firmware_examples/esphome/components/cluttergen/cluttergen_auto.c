@@ -178,10 +178,10 @@ typedef cluttergen_auto_tracker auto_tracker;
 INLINE uint32_t tag_for(const cluttergen_auto_model *model)
 {
     uint32_t tag = LAYOUT ^ model->confirm;
-    tag = (tag * 31U) + model->stuck_after;
-    tag = (tag * 31U) + model->wraps;
     tag = (tag * 31U) + bits_of(model->low);
     tag = (tag * 31U) + bits_of(model->high);
+    tag = (tag * 31U) + model->wraps;
+    tag = (tag * 31U) + model->stuck_after;
     return tag;
 }
 
