@@ -7,6 +7,8 @@ import sys
 import pytest
 from support import ROOT, need, run
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("form", ["wheel", "git"])
 def test_an_installed_copy_generates_verifies_and_runs(tmp_path, form):

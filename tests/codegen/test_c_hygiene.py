@@ -70,6 +70,7 @@ def check_object(spec, path):
             assert not re.search(r"df|^__aeabi_d|2d$", name), name
 
 
+@pytest.mark.slow
 @every_spec
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
 def test_host_compilers_give_no_warning_and_a_clean_object(tmp_path, spec, cc):
@@ -78,6 +79,7 @@ def test_host_compilers_give_no_warning_and_a_clean_object(tmp_path, spec, cc):
         check_object(spec, compile_object(variant, tmp_path, cc, *flags))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cross", CROSS)
 @pytest.mark.parametrize("name", ["lidar", "lidar-long", "paper-long", "per-reading-f64-long"])
 def test_cross_compilers_give_no_warning_and_a_clean_object(tmp_path, name, cross):
@@ -164,6 +166,7 @@ def misra_rules(source):
     return dict(line.split(" ", 1) for line in (found.stdout + found.stderr).splitlines())
 
 
+@pytest.mark.slow
 @every_spec
 def test_misra_finds_only_the_documented_deviations(tmp_path, spec):
     generate(spec.replace(simd="none"), tmp_path, self_test=True)

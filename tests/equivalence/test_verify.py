@@ -54,12 +54,14 @@ def test_generated_c_matches_the_reference(tmp_path, spec):
         assert sum(build.close_calls.values()) < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("precision", ["float32", "float64"])
 def test_the_largest_window(tmp_path, precision):
     generate(LIDAR.replace(n=4096, precision=precision), tmp_path)
     assert failures(verify(tmp_path, windows=40)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", ["-O0", "-Os", "-O3", "-O2 -ffast-math"])
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
 @pytest.mark.parametrize("name", ["lidar", "paper-long", "per-reading-f64-long"])
@@ -70,6 +72,7 @@ def test_right_under_flags_that_we_did_not_choose(tmp_path, monkeypatch, name, c
     assert failures(verify(tmp_path, windows=150, flags=flags.split())) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "old", "new"),
     [
@@ -192,6 +195,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_verify_catches_a_fault_in_any_function(tmp_path, fault):
     wrap(tmp_path, LIDAR.replace(simd="none"), *FAULTS[fault])
@@ -240,6 +244,7 @@ def test_it_names_the_lanes_that_it_did_not_build(tmp_path):
     assert verify(tmp_path, windows=1).not_built == {}
 
 
+@pytest.mark.slow
 def test_too_many_close_calls_make_the_check_weak(tmp_path):
     generate(LIDAR.replace(simd="none"), tmp_path)
     assert verify(tmp_path, windows=100).weak is None

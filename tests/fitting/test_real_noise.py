@@ -8,7 +8,7 @@ from support import real_data
 from cluttergen import Status, fit, load_spec, run
 from cluttergen.logs.reading import read_log
 
-pytestmark = pytest.mark.usefixtures("unchecked")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("unchecked")]
 
 
 def covered(estimates, truth):

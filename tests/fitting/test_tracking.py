@@ -24,6 +24,7 @@ def scored(spec, noise):
     return rms(errors) / 5, np.mean(np.abs(errors) < 1.96 * sd), ok
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fitted", range(4))
 def test_a_spec_from_any_real_walk_tracks_all_four(fitted):
     paths = [real_data(f"uwb_walk_{k}.csv") for k in range(1, 5)]

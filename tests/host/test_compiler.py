@@ -16,6 +16,8 @@ from cluttergen import CluttergenError, Estimator, Status, compiler, generate, p
 from cluttergen.cli import main
 from cluttergen.host import cache
 
+pytestmark = pytest.mark.slow
+
 
 def test_builds_are_cached_by_content():
     first = cache.build({"a.c": b"int a = 1;"}, ["-O1"])

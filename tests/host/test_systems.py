@@ -72,7 +72,7 @@ def wine(tmp_path_factory):
     "cc",
     [
         "x86_64-w64-mingw32-gcc",
-        pytest.param(f"{ZIG} x86_64-windows-gnu", marks=pytest.mark.slow, id="zig"),
+        pytest.param(f"{ZIG} x86_64-windows-gnu", id="zig"),
     ],
 )
 def test_the_windows_builds_run_under_wine(cc, wine, tmp_path, monkeypatch):
@@ -93,9 +93,7 @@ def test_the_windows_builds_run_under_wine(cc, wine, tmp_path, monkeypatch):
     assert found.passed and {"scalar", "integer"} <= {build.lanes for build in found.builds}
 
 
-@pytest.mark.parametrize(
-    "target", ["aarch64-macos", pytest.param("x86_64-macos", marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("target", ["aarch64-macos", "x86_64-macos"])
 def test_the_macos_builds_link_and_export_their_names(target, monkeypatch):
     monkeypatch.setenv("CC", f"{ZIG} {target}")
     built, names = library()

@@ -6,6 +6,8 @@ from support import need
 from cluttergen import generate
 from proof.analysis import MACHINES, SPECS, prove
 
+pytestmark = pytest.mark.slow
+
 
 def analysed(name, machine, folder, right="", wrong=""):
     need("frama-c")

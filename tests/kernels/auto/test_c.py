@@ -61,6 +61,7 @@ def test_it_matches_under_other_flags(cc, name, flags, tmp_path, monkeypatch):
     assert_verified(verify(tmp_path, windows=20, flags=flags.split()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "name"),
     [
@@ -118,6 +119,7 @@ def test_the_integer_tracker_needs_no_floating_point_and_no_division(cross, tmp_
     assert not re.search("float|double", (tmp_path / "tank.c").read_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["float32", "float64-options", "int32-options"])
 def test_misra_finds_only_the_documented_deviations(name, tmp_path):
     generate(VARIETY[name], tmp_path, self_test=True)

@@ -238,10 +238,8 @@ def test_the_rate_of_a_ramp_at_uneven_times_is_within_its_interval(spec):
     assert np.mean((found["rate"] - 0.05) ** 2 <= 1.96**2 * found["rate_variance"]) > 0.9
 
 
-@pytest.mark.parametrize(
-    "precision",
-    ["float32", *(pytest.param(p, marks=pytest.mark.slow) for p in ("float64", "int32"))],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("precision", ["float32", "float64", "int32"])
 def test_a_hundred_million_updates_leave_it_as_good_as_new(precision):
     spec, block = BARE[precision], lively(0, 100_000)[0]
     later = np.round(steady(1, 3000, np.repeat([0, 4000, 1000], 1000)))

@@ -43,6 +43,7 @@ def test_it_matches_under_other_flags(cc, flags, tmp_path, monkeypatch):
     assert_verified(verify(tmp_path, windows=5, flags=flags.split()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "name"), [*((target, "lidar") for target in TARGETS), ("atmega328p", "tag")]
 )
@@ -87,6 +88,7 @@ def test_compilers_give_no_warning_and_a_clean_object(spec, tmp_path):
         check_object(spec, compile_object(spec, tmp_path, *command))
 
 
+@pytest.mark.slow
 @every_spec
 def test_misra_finds_only_the_documented_deviations(spec, tmp_path):
     generate(spec, tmp_path, self_test=True)

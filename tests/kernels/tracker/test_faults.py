@@ -240,6 +240,7 @@ def test_it_never_locks_up(episodes, shuffled, step, weight):
     assert is_ok(results[50:]).all()
 
 
+@pytest.mark.slow
 def test_a_hundred_million_updates_in_float32_do_not_drift():
     rng, count = np.random.default_rng(15), 1_000_000
     truth = 2000 + 1500 * np.sin(2 * np.pi * np.arange(count) / 5000)

@@ -29,6 +29,7 @@ def test_it_matches_the_reference_and_passes_its_self_test(name, tmp_path):
     assert not found.weak
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "spec"), [("atmega328p", PLANE), ("cortex-m0", SPACE.replace(**OPTIONS))]
 )
@@ -58,6 +59,7 @@ def test_host_compilers_give_no_warning_and_a_clean_object(spec, tmp_path):
         hygiene.check_object(spec, hygiene.compile_object(spec, tmp_path, *command))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plane-options", "paper-space"])
 @pytest.mark.parametrize("cross", ["m4f", "m0", "clang-m0", "rv32", "avr"])
 def test_cross_compilers_give_no_warning_and_a_clean_object(cross, name, tmp_path):
@@ -71,6 +73,7 @@ def test_arduino_builds_the_sketch(tmp_path):
     library.test_arduino_builds_the_library_s_sketch(VECTORS["plane-options"], True, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plane-options", "paper-space"])
 def test_misra_finds_only_the_documented_deviations(name, tmp_path):
     spec = VECTORS[name]

@@ -11,6 +11,8 @@ from vectors import PLANE, SPACE, models
 from cluttergen import CluttergenError, Estimator, Status, generate, report
 from cluttergen.reference.vector.model import simulate
 
+pytestmark = pytest.mark.slow
+
 COUNT = 10_000
 both = pytest.mark.parametrize("spec", [PLANE, SPACE], ids=["plane", "space"])
 estimator = functools.cache(Estimator)

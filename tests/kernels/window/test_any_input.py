@@ -137,6 +137,7 @@ def wild_rows(spec, count):
     return rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cc", ["gcc", "clang"])
 @pytest.mark.parametrize(
     ("name", "lanes"),

@@ -72,6 +72,7 @@ def test_the_tail_of_clean_signal_is_no_rival(n, weight):
     assert (statuses == Status.OK).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [34, 64, 1000])
 @pytest.mark.parametrize("start", ["mode", "paper"])
 def test_two_like_groups_in_a_long_window_are_not_ok(solve, n, start):

@@ -8,6 +8,8 @@ from cluttergen import Estimator, Status, reference
 from cluttergen.codegen.rendering import render
 from cluttergen.reference import exact, simulate
 
+pytestmark = pytest.mark.slow
+
 COUNT = 4000
 SD = LIDAR.noise_sd
 

@@ -7,6 +7,8 @@ from sensors import LIDAR, PAPER, Native
 from cluttergen import Estimator, Status
 from cluttergen.reference import simulate
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("n", "weight", "least_ok"),
