@@ -687,7 +687,7 @@ PLACED static bool prepare(const cluttergen_window_model *model, setup *s)
         const real to_sd = 1.0f / model->noise_sd;
         const volatile real signal = 1.0f - model->weight; /* or -ffast-math multiplies it out */
         const real peak = signal * INV_ROOT_2PI * to_sd;
-        const bool stops_early = model->tolerance > 0.0f;
+        const bool stops_early = key_of(&model->tolerance) != 0U; /* cheaper with no FPU */
         const real tolerance =
             stops_early ? real_max(model->tolerance, 0.0001f) : FALLBACK_TOLERANCE;
         s->model = model;
