@@ -50,7 +50,7 @@ class Run:
         self._spec = spec if isinstance(spec, Spec) else load_spec(spec)
         self._reading = {**reading, "axes": self._spec.axes}
         self._source, self._plot, self._n = log, plot, n
-        self._options = options = Options(**self._reading)
+        options = Options(**self._reading)
         check_density_column(self._spec.kind, options.density_column)
         if step is not None and not (isinstance(step, Integral) and step >= 1):
             raise CluttergenError(f"--step is {step!r}; it must be a whole number, 1 or more")
