@@ -42,9 +42,12 @@ def _draw_estimates(
         else:
             axes.plot(broken(x, values), broken(values, values), **style)
     low, high = (broken(mean + side * _Z95 * sd, mean) for side in (-1, 1))
+    shown = axes.dataLim.frozen()
     axes.fill_between(
         broken(x, mean), low, high, color=log_plot.ESTIMATE, alpha=0.2, lw=0, label="95% interval"
     )
+    axes.dataLim.set(shown)  # an interval that is not OK can be far wider than the readings
+    axes.autoscale_view()
 
 
 def _mark_failures(axes: "Axes", drawn: Drawn) -> None:

@@ -31,6 +31,7 @@ def test_the_picture_has_every_estimate_and_marks_what_was_not_ok():
     spec = Spec(auto=True)
     log, result = read_log(READINGS), run(spec, READINGS)
     axes = run_figure(log, spec, drawn_track(log, result)).axes[0]
+    assert 800 < axes.get_ylim()[0] < 1000, "the outlier's wide interval must not set the scale"
     labels = axes.get_legend_handles_labels()[1]
     assert labels == ["running median of 5", "tracker", "95% interval", "not OK"]
     np.testing.assert_array_equal(axes.lines[1].get_ydata(), result.mean)
