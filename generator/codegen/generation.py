@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cluttergen.codegen.esphome import COMPONENT, component_name, module_spec, render_component
-from cluttergen.codegen.library import MANIFEST, READY_MADE, modules_of, render_library
+from cluttergen.codegen.library import MANIFEST, modules_of, render_library
 from cluttergen.codegen.rendering import MARK, render
 from cluttergen.errors import CluttergenError
 from cluttergen.files import write_files
 from cluttergen.kernels import kernel_for
+from cluttergen.kernels.auto.description import READY_MADE
 from cluttergen.processes import join_command
 from cluttergen.spec import Spec, load_spec
 from cluttergen.version import VERSION

@@ -2,11 +2,11 @@
 
 from cluttergen.codegen.rendering import render, render_template
 from cluttergen.kernels import kernel_for
+from cluttergen.kernels.auto.description import READY_MADE
 from cluttergen.spec import Spec, load_spec
 from cluttergen.version import VERSION
 
 MANIFEST = "library.json"
-READY_MADE = "cluttergen"  # the name of the auto tracker in firmware_examples/
 
 # Each path in the library, and its template.
 _FILES = {

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from cluttergen.reference.rule import Count, Heading, Rule
+from cluttergen.reference.rule import ByAxes, Count, Heading, Rule
+from cluttergen.spec import Spec
+from cluttergen.spec.precision import PRECISIONS
 
 
 class Define(NamedTuple):
@@ -29,3 +31,14 @@ def defines(rules: ModuleType, literal: Callable[[Any], str]) -> dict[str, list[
             value = _count(rule) if isinstance(rule, Count) else literal(rule)
             groups.setdefault(heading, []).append(Define(name, value, rule.reason))
     return groups
+
+
+def real_defines(rules: ModuleType, spec: Spec) -> dict[str, list[Define]]:
+    """The same in the spec's floating-point type, and for its number of axes."""
+
+    def literal(rule: float | ByAxes) -> str:
+        value = rule.of(spec.axes) if isinstance(rule, ByAxes) else rule
+        text = PRECISIONS[spec.precision].literal(value)
+        return f"({text})" if value < 0 else text
+
+    return defines(rules, literal)

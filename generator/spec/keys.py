@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, get_args
 
 from cluttergen.reference import Solver
 from cluttergen.reference.model import ClutterKind, NearTerm
+from cluttergen.reference.tracker import Motion
 from cluttergen.reference.window.estimator import Start
 from cluttergen.spec.cores import CORES
 from cluttergen.spec.key import ALL, AUTO, TRACKER, TUNED, WINDOW, Key
@@ -18,7 +19,7 @@ MAX_N = 4096
 MAX_AXES = 3
 MAX_CONFIRM = 100
 MAX_COUNT = 65535  # the C keeps a count in a uint16_t
-CONFIRM = 5  # the tuned tracker's default
+CONFIRM = Motion.confirm  # the tuned tracker's default
 
 _PLACE = Limit("-limit", "limit")
 _SD = Limit("least", "limit")

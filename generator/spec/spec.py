@@ -77,9 +77,10 @@ class Spec(Settings):
 
     def replace(self, **changes: Any) -> "Spec":
         """A copy with some fields changed, checked again."""
-        changed = dataclasses.replace(self, **_converted(changes))
-        checks.refuse_others(changed, _converted(changes))
-        circle.refuse_prior(changed, _converted(changes))
+        changes = _converted(changes)
+        changed = dataclasses.replace(self, **changes)
+        checks.refuse_others(changed, changes)
+        circle.refuse_prior(changed, changes)
         return changed
 
     @property

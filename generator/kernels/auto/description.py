@@ -15,6 +15,8 @@ from cluttergen.spec.keys import MAX_COUNT
 from cluttergen.spec.limits import widest_range
 from cluttergen.spec.settings import extremes_of
 
+READY_MADE = "cluttergen"  # the name of the auto tracker in firmware_examples/
+
 
 class AutoKernel(Kernel):
     """Follows one value, a reading at a time, and learns its model as it goes."""
@@ -28,7 +30,7 @@ class AutoKernel(Kernel):
     esphome = "esphome/auto"
     # The C++ class gets no header of its own: Windows and macOS take Name.h for name.h.
     library_header = "library/class.h.j2"
-    ready_name = "cluttergen"
+    ready_name = READY_MADE
 
     def describe(self) -> Interface:
         return api.interface(self.spec)

@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from cluttergen.kernels.constants import Define, defines
+from cluttergen.kernels.constants import Define, real_defines
 from cluttergen.kernels.interface import Interface
 from cluttergen.kernels.tracker import running
-from cluttergen.reference.rule import ByAxes
 from cluttergen.reference.tracker import rules
 from cluttergen.spec import Spec
 from cluttergen.spec.keys import TIME_UNITS
@@ -29,10 +28,6 @@ def _layout(spec: Spec, interface: Interface) -> int:
 
 def _constants(spec: Spec, interface: Interface) -> dict[str, list[Define]]:
     precision, arithmetic = interface.precision, running.arithmetic_of(spec)
-
-    def literal(rule: float | ByAxes) -> str:
-        return precision.literal(rule.of(spec.axes) if isinstance(rule, ByAxes) else rule)
-
     limits = [
         ("MAX_RATE_VARIANCE", arithmetic.max_rate_sd**2, "a track is lost at it, before overflow"),
         ("MARGIN", arithmetic.margin, f"{running.MARGIN_ROUNDINGS} times the rounding error"),
@@ -43,8 +38,8 @@ def _constants(spec: Spec, interface: Interface) -> dict[str, list[Define]]:
         tiny = float(np.finfo(precision.dtype).tiny)
         least = tiny if spec.axes > 1 else 1e-6 / precision.max_magnitude
         limits.append(("MIN_DENSITY", least, "of clutter, so that likelihoods stay finite"))
-    of_type = [Define(name, literal(value), reason) for name, value, reason in limits]
-    return defines(rules, literal) | {f"The limits of a {precision.c_type}.": of_type}
+    of_type = [Define(name, precision.literal(value), reason) for name, value, reason in limits]
+    return real_defines(rules, spec) | {f"The limits of a {precision.c_type}.": of_type}
 
 
 def _each_axis(indices: list[str], operator: str = "", *, caller: Callable[[], str]) -> str:

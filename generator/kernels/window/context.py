@@ -3,10 +3,9 @@
 import math
 from typing import Any
 
-from cluttergen.kernels.constants import Define, defines
+from cluttergen.kernels.constants import real_defines
 from cluttergen.kernels.lane_sets import names_in_file
 from cluttergen.kernels.window.lanes import has_integer_lanes, lane_sets
-from cluttergen.reference.rule import ByAxes
 from cluttergen.reference.window import rules
 from cluttergen.spec import Spec
 from cluttergen.spec.limits import MAX_RATIO
@@ -46,17 +45,6 @@ def _has_first_order(spec: Spec) -> bool:
     return has_one_lane and is_usual and not (spec.near and spec.wraps)
 
 
-def _constants(spec: Spec) -> dict[str, list[Define]]:
-    """All the rules. Those that a module does not use are left out when it is rendered."""
-
-    def literal(rule: float | ByAxes) -> str:
-        value = rule.of(spec.axes) if isinstance(rule, ByAxes) else rule
-        text = PRECISIONS[spec.precision].literal(value)
-        return f"({text})" if value < 0 else text
-
-    return defines(rules, literal)
-
-
 def _shortcut_limits(spec: Spec) -> dict[str, float]:
     """Those that depend on the spec."""
     rivals = spec.n * (len(spec.near) + 1)
@@ -76,7 +64,7 @@ def common_context(spec: Spec) -> dict[str, Any]:
         "uniform": uniform,
         "per_reading": spec.kind == "per_reading",
         "rules": rules,
-        "constants": _constants(spec),
+        "constants": real_defines(rules, spec),
         # Those of reading i.
         "max_gain": "s->max_gain" if uniform else "w->max_gain[i]",
         "log_odds": "s->log_odds" if uniform else "w->log_odds[i]",
